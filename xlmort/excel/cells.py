@@ -1,0 +1,139 @@
+"""What one cell can hold, and where it is."""
+
+import datetime
+import math
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from xlmort.errors import XlmortError
+from xlmort.tables.spelling import is_missing, parse_number
+
+LONGEST_TEXT = 255
+"""Excel turns a returned array into #VALUE! if any text in it is longer than this."""
+
+ERROR_NUMBERS = {
+    "#NULL!": 2000,
+    "#DIV/0!": 2007,
+    "#VALUE!": 2015,
+    "#REF!": 2023,
+    "#NAME?": 2029,
+    "#NUM!": 2036,
+    "#N/A": 2042,
+    "#GETTING_DATA": 2043,
+    "#SPILL!": 2045,
+    "#CONNECT!": 2046,
+    "#BLOCKED!": 2047,
+    "#UNKNOWN!": 2048,
+    "#FIELD!": 2049,
+    "#CALC!": 2050,
+    "#BUSY!": 2051,
+}
+"""Excel's error values, with the numbers that VBA's CVErr takes."""
+
+COM_ERROR_BASE = -2146828288
+"""COM delivers an error value as this plus its number."""
+
+_ERROR_CODES: dict[object, str] = {
+    **{code: code for code in ERROR_NUMBERS},
+    **{COM_ERROR_BASE + number: code for code, number in ERROR_NUMBERS.items()},
+}
+
+
+@dataclass(frozen=True)
+class CellError:
+    """An Excel error value, with the reason for it where that is known."""
+
+    code: str = "#VALUE!"
+    reason: str = ""
+
+    def __str__(self) -> str:
+        return self.code
+
+
+Cell: TypeAlias = bool | int | float | str | datetime.date | CellError | None
+Rows: TypeAlias = list[list[Cell]]
+Result: TypeAlias = Cell | Rows
+
+
+@dataclass(frozen=True)
+class Address:
+    """A cell's place in a workbook. Rows and columns count from 1."""
+
+    sheet: str
+    row: int
+    column: int
+    book: str = ""
+
+    def offset(self, rows: int, columns: int) -> "Address":
+        return Address(self.sheet, self.row + rows, self.column + columns, self.book)
+
+    def __str__(self) -> str:
+        return f"{self.sheet}!{column_letters(self.column)}{self.row}"
+
+
+def column_letters(column: int) -> str:
+    """1 is A, 27 is AA."""
+    letters = ""
+    while column:
+        column, remainder = divmod(column - 1, 26)
+        letters = chr(ord("A") + remainder) + letters
+    return letters
+
+
+def as_error(cell: Cell) -> CellError | None:
+    """The error that a cell holds, in whichever form the host delivered it."""
+    if isinstance(cell, CellError):
+        return cell
+    code = _ERROR_CODES.get(cell) if isinstance(cell, str | int | float) else None
+    return CellError(code) if code else None
+
+
+def is_blank(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def show(cell: Cell) -> str:
+    """A cell's content, short enough for a message."""
+    if is_blank(cell):
+        return "a blank"
+    if isinstance(cell, datetime.date):
+        return f"the date {cell:%Y-%m-%d}"
+    if error := as_error(cell):
+        return error.code
+    if isinstance(cell, str):
+        return f"'{cell}'" if len(cell) <= 40 else f"'{cell[:40]}...'"
+    return str(cell).upper() if isinstance(cell, bool) else f"{cell:.15g}"
+
+
+def refuse_error(cell: Cell) -> None:
+    if error := as_error(cell):
+        cure = error.reason or "Mend that cell."
+        raise XlmortError(f"it holds the error {error.code}. {cure}")
+
+
+def to_number(cell: Cell) -> float | None:
+    """A cell's number, or None if it is blank or marked as missing. Anything else is refused."""
+    refuse_error(cell)
+    if cell is None or (isinstance(cell, str) and is_missing(cell)):
+        return None
+    if isinstance(cell, str):
+        if (number := parse_number(cell)) is not None:
+            return number
+    elif isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
+        return float(cell)
+    raise XlmortError(f"{show(cell)} is not a number. Put a number there.")
+
+
+def to_label(cell: Cell) -> str:
+    """A cell as the name of a class: trimmed text, with 5.0 as `5` and a blank as empty text."""
+    refuse_error(cell)
+    if cell is None:
+        return ""
+    if isinstance(cell, str):
+        return cell.strip()
+    if isinstance(cell, datetime.date):
+        raise XlmortError(
+            f"it holds {show(cell)}. If Excel made that from text such as 1-4, format the cell "
+            "as Text and type it again."
+        )
+    return show(cell)

@@ -1,0 +1,30 @@
+"""The reason for an error."""
+
+from xlmort.excel.answers import remembered_reason
+from xlmort.excel.argument import Argument
+from xlmort.excel.cells import Result, as_error
+from xlmort.excel.registry import Parameter, worksheet_function
+
+
+@worksheet_function(
+    "MORT_WHY",
+    "The reason why an xlmort formula gave an error, and how to mend it.",
+    category="Help",
+    returns="value",
+    parameters=[Parameter("cell", "The cell that shows the error.")],
+    example="=MORT_WHY(MORT_EX(Rates, 200, 2030))",
+)
+def why(cell: Argument) -> Result:
+    for row, cells in enumerate(cell.rows):
+        for column, value in enumerate(cells):
+            if error := as_error(value):
+                beside = " ".join(each for each in cells[column + 1 :] if isinstance(each, str))
+                remembered = cell.origin and remembered_reason(cell.origin, row, column)
+                return (
+                    error.reason
+                    or remembered
+                    or (beside if beside.startswith("MORT_") else "")
+                    or f"No xlmort reason is on record for this {error.code}. If the cell holds "
+                    "an xlmort formula, calculate it again."
+                )
+    return "No error."

@@ -1,0 +1,152 @@
+"""Reads rows of deaths and exposures."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlmort.arrays import BoolArray, FloatArray, IntArray
+from xlmort.errors import listing
+from xlmort.excel.argument import Argument
+from xlmort.excel.options import Option, Options
+from xlmort.excel.reading.axes import is_open_age, to_age, to_year
+from xlmort.excel.reading.table import Table, read_table
+from xlmort.excel.registry import Parameter
+from xlmort.tables.experience import Experience, Span
+from xlmort.tables.spelling import TOTALS, usual_name
+
+COLUMNS = ("year", "age", "deaths", "exposure")
+
+EXPERIENCE = Parameter(
+    "experience", "A header row, then rows of year, age, deaths and exposure, in any order."
+)
+AGES = Parameter("ages", 'The ages to use: "55-89", or two cells. Default: all.', optional=True)
+YEARS = Parameter("years", 'The years to use: "1980-2019", or two cells. Default: all.', True)
+EXPOSURE = Option("exposure", "What the exposure column holds: central (default) or initial.")
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Checked deaths and central exposure for each row of `table`. Missing rows hold zeros."""
+
+    table: Table
+    deaths: FloatArray
+    exposure: FloatArray
+    missing: BoolArray
+    notes: tuple[str, ...]
+
+
+def read_counts(table: Table, *, initial: bool = False) -> Counts:
+    """Read the deaths and exposure columns of any table."""
+    deaths = table.numbers("deaths", allow_missing=True)
+    exposure = table.numbers("exposure", allow_missing=True)
+    for name, values in (("deaths", deaths), ("exposure", exposure)):
+        table.require(~(values < 0), name, "is negative. Correct it.")
+        table.require(~(values > 1e15), name, "is too large to be real. Correct it.")
+    notes = list(table.notes)
+    missing = np.isnan(deaths) | np.isnan(exposure)
+    if missing.any():
+        row = int(np.argmax(missing))
+        first = table.place(row, "deaths" if np.isnan(deaths[row]) else "exposure")
+        notes.append(
+            f"{missing.sum()} row(s) have missing deaths or exposure and get no weight; "
+            f"the first is {first}."
+        )
+        deaths, exposure = np.where(missing, 0.0, deaths), np.where(missing, 0.0, exposure)
+    if initial:
+        table.require(deaths <= exposure, "deaths", "exceeds the initial exposure. Check both.")
+        exposure = exposure - deaths / 2
+    return Counts(table, deaths, exposure, missing, tuple(notes))
+
+
+def is_initial(options: Options) -> bool:
+    return options.choice("exposure", ("central", "initial")) == "initial"
+
+
+def read_ages(table: Table) -> IntArray:
+    codes, ages = table.distinct("age", to_age)
+    return np.array(ages, dtype=np.int64)[codes]
+
+
+def read_years(table: Table) -> IntArray:
+    codes, years = table.distinct("year", to_year)
+    return np.array(years, dtype=np.int64)[codes]
+
+
+def refuse_totals(table: Table, summed_over: list[str]) -> None:
+    """Rows for a total must never be added to the rows for its parts."""
+    for name in summed_over:
+        classes = table.factor(name).classes
+        totals = [label for label in classes if label.casefold() in TOTALS]
+        if totals and len(classes) > 1:
+            part = next(label for label in classes if label not in totals)
+            raise table.argument.error(
+                f"the column {name} holds '{totals[0]}' as well as its parts, so adding the rows "
+                f'would count lives twice. Choose in the options: "{name}={part}".'
+            )
+
+
+def read_experience(
+    argument: Argument, options: Options, ages: Span | None = None, years: Span | None = None
+) -> Experience:
+    """The usual way in, for a function that declares `EXPOSURE` and `filters=True`."""
+    table = read_table(argument, COLUMNS, options)
+    return experience_from_table(table, ages, years, initial=is_initial(options))
+
+
+def experience_from_table(
+    table: Table, ages: Span | None = None, years: Span | None = None, *, initial: bool = False
+) -> Experience:
+    """Sum the rows in the given spans onto an age-by-year grid."""
+    age, year = read_ages(table), read_years(table)
+    inside = _inside(table, age, ages, "ages") & _inside(table, year, years, "years")
+    if not inside.any():
+        raise table.argument.error("no row has those ages in those years. Widen the spans.")
+    table, age, year = table.keep(inside), age[inside], year[inside]
+    codes, open_ages = table.distinct("age", is_open_age)
+    table.require(
+        ~np.array(open_ages)[codes],
+        "age",
+        "is an open age group, not one age. Choose a span of ages that ends below it.",
+    )
+    counts = read_counts(table, initial=initial)
+    if counts.deaths.sum() > counts.exposure.sum():
+        raise table.argument.error(
+            "total deaths exceed total exposure. Check that the two columns are not swapped."
+        )
+    notes = [*counts.notes, *_summing_notes(table, age * 10_000 + year)]
+    if table.has("smoothed") and table.has("crude"):
+        notes.append(
+            "The deaths are smoothed, so AIC, BIC and any intervals flatter the fit: they miss "
+            "the noise that smoothing removed."
+        )
+    with table.argument.blamed():
+        grid = Experience.from_rows(year, age, counts.deaths, counts.exposure)
+        return replace(grid.within(ages, years), notes=tuple(notes))
+
+
+def _inside(table: Table, values: IntArray, span: Span | None, what: str) -> BoolArray:
+    if span is None:
+        return np.ones(len(values), dtype=bool)
+    if span[0] < values.min() or span[1] > values.max():
+        raise table.argument.error(
+            f"it has {what} {values.min()}-{values.max()}, which do not cover "
+            f"{span[0]}-{span[1]}. Choose {what} inside that."
+        )
+    return (values >= span[0]) & (values <= span[1])
+
+
+def _summing_notes(table: Table, cell: IntArray) -> list[str]:
+    """Say over which columns rows that share an age and year are summed."""
+    cells = len(np.unique(cell))
+    if cells == len(cell):
+        return []
+    summed_over = []
+    for name in table.names:
+        if usual_name(name) not in (*COLUMNS, "crude", "smoothed"):
+            codes, _ = table.distinct(name, str)
+            if len(np.unique(cell * len(cell) + codes)) > cells:
+                summed_over.append(name)
+    refuse_totals(table, summed_over)
+    if summed_over:
+        return [f"Rows that share an age and year were summed over: {listing(summed_over)}."]
+    return ["Rows that share an age and year were summed, though no column tells them apart."]

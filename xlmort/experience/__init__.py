@@ -1,0 +1,1 @@
+"""Exposure, actual against expected, and graduation."""

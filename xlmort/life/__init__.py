@@ -1,0 +1,1 @@
+"""Old-age closure, loadings, improvement and life tables."""

@@ -1,0 +1,35 @@
+"""Limits on size, set above real use, so that no input can hang Excel or exhaust memory."""
+
+from dataclasses import dataclass
+
+from xlmort.errors import XlmortError
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The most that is allowed of something. Check it before allocating."""
+
+    what: str
+    most: int
+    cure: str
+
+    def check(self, amount: float) -> None:
+        if amount > self.most:
+            raise XlmortError(
+                f"{amount:,.15g} is over the limit of {self.most:,} {self.what}. {self.cure}"
+            )
+
+
+OLDEST_AGE = 130
+FIRST_YEAR, LAST_YEAR = 1, 9999
+
+CELLS = Limit("cells in a range", 30_000_000, "Select fewer columns, or summarise the file first.")
+RESULT_CELLS = Limit("cells in a result", 5_000_000, "Ask for fewer rows or columns at a time.")
+OPTION_TEXT = Limit("characters of options", 4_000, "Shorten the options.")
+YEARS = Limit("calendar years in a table", 1_000, "Check the years, or choose a shorter span.")
+FIT_YEARS = Limit("calendar years in a fit", 300, "Choose a shorter span of years.")
+HORIZON = Limit("years of projection", 300, "Choose a shorter horizon.")
+PATHS = Limit("simulated paths", 100_000, "Choose fewer paths.")
+REFITS = Limit("refits", 10_000, "Choose fewer refits.")
+FORMULA_TERMS = Limit("terms in a formula", 100, "Use fewer terms.")
+CLASSES = Limit("classes in a factor", 500, "Group the classes, or cut the values into bands.")

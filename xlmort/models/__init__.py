@@ -1,0 +1,1 @@
+"""Age-period-cohort mortality models: specifications, the solver and diagnostics."""

@@ -1,0 +1,1 @@
+"""Annuities, assurances, premiums, reserves and capital."""

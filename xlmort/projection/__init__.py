@@ -1,0 +1,1 @@
+"""Time series, projection, simulation and backtests."""

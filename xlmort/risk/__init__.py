@@ -1,0 +1,1 @@
+"""Regression, trees, scorecards and nearest neighbours."""

@@ -1,0 +1,1 @@
+"""Sheet layouts as plain data, and their writers."""

@@ -1,0 +1,1 @@
+"""Experience and rate tables, and the readers for files that hold them."""

@@ -1,0 +1,105 @@
+"""Deaths and exposures on a grid of single ages and calendar years."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlmort import limits
+from xlmort.arrays import FloatArray, IntArray
+from xlmort.errors import XlmortError
+from xlmort.tables.fingerprint import fingerprint
+from xlmort.tables.rates import Rates, q_from_m, require_single_years
+
+Span = tuple[int, int]
+"""First and last, both included."""
+
+
+@dataclass(frozen=True, eq=False)
+class Experience:
+    """Deaths and central exposure, ages down and years across. A cell with no data holds zeros."""
+
+    ages: IntArray
+    years: IntArray
+    deaths: FloatArray
+    exposure: FloatArray
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        shape = (len(self.ages), len(self.years))
+        if self.deaths.shape != shape or self.exposure.shape != shape or 0 in shape:
+            raise XlmortError("Deaths and exposure need a row for each age and a column each year.")
+        require_single_years(self.ages, "ages")
+        require_single_years(self.years, "years")
+        for name, values in (("Deaths", self.deaths), ("Exposure", self.exposure)):
+            if not (np.isfinite(values) & (values >= 0)).all():
+                raise XlmortError(f"{name} must be numbers that are not negative. Check the data.")
+
+    @classmethod
+    def from_rows(
+        cls,
+        year: ArrayLike,
+        age: ArrayLike,
+        deaths: ArrayLike,
+        exposure: ArrayLike,
+    ) -> "Experience":
+        """Build the grid from columns of equal length, summing rows that share an age and year."""
+        years, ages = _whole(year, "year"), _whole(age, "age")
+        if not years.size:
+            raise XlmortError("The experience has no rows. Supply deaths and exposures.")
+        if ages.min() < 0 or ages.max() > limits.OLDEST_AGE:
+            raise XlmortError(f"Ages must be from 0 to {limits.OLDEST_AGE}. Check the age column.")
+        limits.YEARS.check(int(np.ptp(years)) + 1)
+        age_axis = np.arange(ages.min(), ages.max() + 1)
+        year_axis = np.arange(years.min(), years.max() + 1)
+        cell = (ages - age_axis[0]) * len(year_axis) + (years - year_axis[0])
+
+        def summed(values: ArrayLike) -> FloatArray:
+            size = len(age_axis) * len(year_axis)
+            totals = np.bincount(cell, np.asarray(values, dtype=float), size)
+            return totals.astype(float).reshape(len(age_axis), len(year_axis))
+
+        return cls(age_axis, year_axis, summed(deaths), summed(exposure))
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(self.ages, self.years, self.deaths, self.exposure)
+
+    def within(self, ages: Span | None = None, years: Span | None = None) -> "Experience":
+        """The part of the grid in the given spans, which must lie inside it."""
+        rows, columns = _slice(self.ages, ages, "ages"), _slice(self.years, years, "years")
+        return replace(
+            self,
+            ages=self.ages[rows],
+            years=self.years[columns],
+            deaths=self.deaths[rows, columns],
+            exposure=self.exposure[rows, columns],
+        )
+
+    def crude_rates(self) -> Rates:
+        """Deaths over exposure. Every cell needs some exposure."""
+        if (self.exposure == 0).any():
+            row, column = np.argwhere(self.exposure == 0)[0]
+            raise XlmortError(
+                f"There is no exposure at age {self.ages[row]} in {self.years[column]}, so no "
+                "crude rate. Choose ages and years that all have exposure."
+            )
+        return Rates(self.ages, q_from_m(self.deaths / self.exposure), self.years)
+
+
+def _whole(values: ArrayLike, what: str) -> IntArray:
+    numbers = np.asarray(values, dtype=float)
+    if not ((numbers == np.floor(numbers)) & (np.abs(numbers) <= limits.LAST_YEAR)).all():
+        raise XlmortError(f"Every {what} must be a whole number of years. Check that column.")
+    return numbers.astype(np.int64)
+
+
+def _slice(axis: IntArray, span: Span | None, what: str) -> slice:
+    if span is None:
+        return slice(None)
+    if not axis[0] <= span[0] <= span[1] <= axis[-1]:
+        raise XlmortError(
+            f"The {what} {span[0]}-{span[1]} are not all in the data, which has {what} "
+            f"{axis[0]}-{axis[-1]}. Choose a span inside that."
+        )
+    return slice(int(span[0] - axis[0]), int(span[1] - axis[0]) + 1)

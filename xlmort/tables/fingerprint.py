@@ -1,0 +1,21 @@
+"""Short digests that tie a result to the data that it came from."""
+
+import hashlib
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def fingerprint(*arrays: ArrayLike) -> str:
+    """A digest of numbers, the same on every machine.
+
+    Values are taken at single precision (about seven digits), so that neither the order of a sum
+    nor a trip through a 15-digit spreadsheet is likely to change it.
+    """
+    digest = hashlib.sha256()
+    for array in arrays:
+        with np.errstate(over="ignore"):
+            values = (np.asarray(array, dtype=float) + 0.0).astype("<f4")
+        digest.update(repr(values.shape).encode())
+        digest.update(values.tobytes())
+    return f"sha256:{digest.hexdigest()[:16]}"

@@ -1,0 +1,79 @@
+"""Tables of death probabilities, indexed by age and calendar year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlmort.arrays import FloatArray, IntArray
+from xlmort.errors import XlmortError
+
+NATURAL_END_AGE = 110
+"""A table that reaches this age ends at its last age, whatever its last q."""
+
+
+def q_from_m(m: FloatArray) -> FloatArray:
+    """The probability of death under a force of mortality that is constant within the year."""
+    return -np.expm1(-m)
+
+
+def m_from_q(q: FloatArray) -> FloatArray:
+    """The inverse of `q_from_m`. A q of 1 gives infinity."""
+    with np.errstate(divide="ignore"):
+        return -np.log1p(-q)
+
+
+def require_single_years(values: IntArray, what: str) -> None:
+    """Refuse ages or years that are banded or have gaps: a position is never taken for an age."""
+    jumps = np.flatnonzero(np.diff(values) != 1)
+    if jumps.size:
+        raise XlmortError(
+            f"The {what} go from {values[jumps[0]]} to {values[jumps[0] + 1]}, but must rise in "
+            f"steps of 1. Supply single {what} without gaps, or choose a span that has none."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """Probabilities of death: `q[i, j]` is for age `ages[i]` in calendar year `years[j]`.
+
+    A table that does not vary by year has `years=None` and one column. A select table is such a
+    table of ultimate rates by attained age, with `select[i, d]` for a life selected at `ages[i]`
+    in its policy year `d + 1`. Only a select table may hold NaN, where it publishes no rate.
+    """
+
+    ages: IntArray
+    q: FloatArray
+    years: IntArray | None = None
+    select: FloatArray | None = None
+
+    def __post_init__(self) -> None:
+        width = 1 if self.years is None else len(self.years)
+        if self.q.shape != (len(self.ages), width) or not self.q.size:
+            raise XlmortError("Rates need one row for each age and one column for each year.")
+        require_single_years(self.ages, "ages")
+        if self.years is not None:
+            require_single_years(self.years, "years")
+        given = self.q
+        if self.select is not None:
+            given = np.hstack([self.select, self.q])
+            given = given[~np.isnan(given)]
+        if not ((given >= 0) & (given <= 1)).all():
+            raise XlmortError("Every q must be a number from 0 to 1. Check the rates.")
+
+    @property
+    def m(self) -> FloatArray:
+        """Central death rates."""
+        return m_from_q(self.q)
+
+    @property
+    def first_age(self) -> int:
+        return int(self.ages[0])
+
+    @property
+    def last_age(self) -> int:
+        return int(self.ages[-1])
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether nobody outlives the table, so that whole-life values exist."""
+        return self.last_age >= NATURAL_END_AGE or bool((self.q[-1] == 1).all())
