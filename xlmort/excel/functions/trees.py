@@ -1,0 +1,138 @@
+"""Trees of risk factors."""
+
+from xlmort.excel.argument import Argument
+from xlmort.excel.cells import Cell, Result
+from xlmort.excel.options import SEED, Option, Options
+from xlmort.excel.reading.experience import EXPOSURE, is_initial, read_counts, refuse_totals
+from xlmort.excel.reading.table import Table, read_table
+from xlmort.excel.reading.tree_factors import NOMINAL, ORDINAL, read_tree_factors
+from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
+from xlmort.excel.stored.tree import tree_block
+from xlmort.risk.trees.cart import PRUNING_RULES, Pruning, grow_cart
+from xlmort.risk.trees.chaid import grow_chaid
+from xlmort.risk.trees.factors import MOST_LEVELS, Sample
+from xlmort.risk.trees.growth import DEEPEST
+from xlmort.risk.trees.interactions import find_interactions
+from xlmort.risk.trees.nodes import Tree
+
+_FEW_ROWS = 100
+
+
+@worksheet_function(
+    "MORT_TREE",
+    "Divides lives into groups of like mortality by CART or CHAID. MORT_GET gives its rules, "
+    "leaves, importance and interactions, and MORT_PREDICT its rates.",
+    category="Experience and risk",
+    returns="table",
+    parameters=[
+        Parameter("data", "A header row, then lives or groups with deaths, exposure and factors."),
+        Parameter("factors", 'The columns on which to split: "age sex smoker", or a name a cell.'),
+        OPTIONS,
+    ],
+    options=[
+        Option("method", "cart (default), which splits in two, or chaid, which may split in more."),
+        Option("depth", f"Most levels of splits, 1 to {DEEPEST}. Default: cart 6, chaid 3."),
+        Option("min_deaths", "The fewest deaths in a leaf (default 10)."),
+        NOMINAL,
+        ORDINAL,
+        Option(
+            "prune",
+            "For cart: 1se (default) keeps the smallest tree that cross-validates within a "
+            "standard error of the best, min keeps the best, and none keeps every split.",
+        ),
+        Option("folds", "For cart: the folds of cross-validation, 2 to 20 (default 5)."),
+        SEED,
+        Option(
+            "alpha",
+            "The adjusted p-value above which chaid stops splitting, and above which an "
+            "interaction is not listed (default 0.05).",
+        ),
+        Option("merge", "For chaid: the p-value above which two classes merge (default 0.05)."),
+        Option("dispersion", "The variance of deaths over their mean, for p-values (default 1)."),
+        EXPOSURE,
+    ],
+    filters=True,
+    example='=MORT_TREE(Lives, "age sex smoker bmi diabetes")',
+)
+def tree(data: Argument, factors: Argument, options: Options) -> Result:
+    table = read_table(data, ("deaths", "exposure"), options)
+    sample, notes = _read_sample(table, factors, options)
+    method = options.choice("method", ("cart", "chaid"))
+    depth = options.integer("depth", 6 if method == "cart" else 3, 1, DEEPEST)
+    min_deaths = options.number("min_deaths", 10, 0.001)
+    alpha = options.number("alpha", 0.05, 1e-300, 1)
+    dispersion = options.number("dispersion", 1, 0.001, 1e15)
+    settings: dict[str, Cell] = {
+        "method": method,
+        "filter": table.selection or "none",
+        "exposure_given": "initial" if is_initial(options) else "central",
+        "depth": depth,
+        "min_deaths": min_deaths,
+        "alpha": alpha,
+        "dispersion": dispersion,
+    }
+    pruning = None
+    if method == "chaid":
+        settings["merge"] = merge = options.number("merge", 0.05, 1e-300, 1)
+        grown = grow_chaid(
+            sample,
+            depth=depth,
+            min_deaths=min_deaths,
+            alpha=alpha,
+            merge=merge,
+            dispersion=dispersion,
+        )
+    else:
+        settings["prune"] = prune = options.choice("prune", PRUNING_RULES)
+        validation = {}
+        if prune != "none":
+            validation = {"folds": options.integer("folds", 5, 2, 20), "seed": options.seed()}
+        settings |= validation
+        grown, pruning = grow_cart(
+            sample, depth=depth, min_deaths=min_deaths, prune=prune, **validation
+        )
+    interactions = find_interactions(grown, sample, alpha, dispersion)
+    notes += _cautions(table, sample, grown, pruning)
+    return tree_block(grown, sample, settings, interactions, pruning, notes).to_cells()
+
+
+def _read_sample(table: Table, factors: Argument, options: Options) -> tuple[Sample, list[str]]:
+    counts = read_counts(table, initial=is_initial(options))
+    notes = list(counts.notes)
+    exposed = counts.exposure > 0
+    if not exposed.any():
+        raise table.argument.error("no row has both deaths and exposure. Check those columns.")
+    if (unexposed := ~exposed & ~counts.missing).any():
+        notes.append(
+            f"{unexposed.sum()} row(s) with no exposure, holding "
+            f"{counts.deaths[unexposed].sum():.15g} death(s), get no weight; the first is "
+            f"{table.place(int(unexposed.argmax()), 'exposure')}."
+        )
+    if counts.deaths.sum() > counts.exposure.sum():
+        notes.append("Deaths exceed exposure in total. Check that the columns are not swapped.")
+    if table.has("sex"):
+        refuse_totals(table, [table.header("sex")])
+    read = read_tree_factors(table.keep(exposed), factors, options)
+    with table.argument.blamed():
+        return Sample(read, counts.deaths[exposed], counts.exposure[exposed]), notes
+
+
+def _cautions(table: Table, sample: Sample, grown: Tree, pruning: Pruning | None) -> list[str]:
+    notes = [
+        f"{factor.name} has over {MOST_LEVELS} distinct values, so it was cut only at quantiles."
+        for factor in sample.factors
+        if factor.is_coarsened
+    ]
+    if not grown.root.children:
+        notes.append("No split is supported by the data, so every row has the same rate.")
+    if pruning is not None and len(sample.deaths) < _FEW_ROWS:
+        notes.append(
+            f"Cross-validation holds out whole rows, and {len(sample.deaths)} are too few for it "
+            "to keep every real split. For a table of totals, use method=chaid."
+        )
+    if table.has("age") and table.header("age") not in grown.classes:
+        notes.append(
+            "The data has an age column that the factors leave out, so differences between the "
+            "leaves may only be differences in age."
+        )
+    return notes

@@ -1,0 +1,1 @@
+"""Trees that divide lives into groups of like mortality: CART and CHAID."""

@@ -1,0 +1,140 @@
+"""The interactions that a tree has found.
+
+One split below another is only a candidate, since effects that simply multiply give that shape
+too. Each candidate is tested against a model in which they do multiply.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc, xlogy
+
+from xlmort.arrays import FloatArray, IntArray
+from xlmort.risk.trees.factors import Sample, TreeFactor
+from xlmort.risk.trees.nodes import Node, Tree
+
+_MAIN_EFFECT_BANDS = 20
+_MOST_CANDIDATES = 200
+_MOST_SWEEPS, _SETTLED = 50, 1e-4
+
+
+@dataclass(frozen=True)
+class Part:
+    """One side of an interaction: a factor's classes, or a numeric factor cut into bands."""
+
+    factor: str
+    cuts: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Interaction:
+    """`deviance` is what the interaction removes beyond the main effects."""
+
+    parts: tuple[Part, Part]
+    deviance: float
+    df: int
+    p_value: float
+
+
+def find_interactions(
+    tree: Tree, sample: Sample, alpha: float = 0.05, dispersion: float = 1.0
+) -> list[Interaction]:
+    """The best interaction of each pair of factors that passes at `alpha`, the strongest first.
+
+    P-values are multiplied by the number of candidates.
+    """
+    factors = {factor.name: factor for factor in sample.factors}
+    gains: dict[tuple[Part, Part], float] = {}
+    for above, below, gain in _nested_splits(tree.root, tree, []):
+        first, second = sorted((above, below), key=lambda part: list(factors).index(part.factor))
+        gains[first, second] = gains.get((first, second), 0.0) + gain
+    if not gains:
+        return []
+    candidates = sorted(gains, key=lambda pair: -gains[pair])[:_MOST_CANDIDATES]
+    used = [factors[name] for name, share in tree.importance().items() if share > 0]
+    parts = {part for pair in candidates for part in pair}
+    margins = [_main_effect(factor, parts)[factor.codes] for factor in used]
+    expected = _multiplicative_fit(sample.deaths, sample.exposure, margins)
+
+    best: dict[tuple[str, str], Interaction] = {}
+    tables: dict[tuple[str, str], list[FloatArray]] = {}
+    for pair in candidates:
+        names = pair[0].factor, pair[1].factor
+        down, across = factors[names[0]], factors[names[1]]
+        if names not in tables:
+            cells, shape = down.codes * len(across.lows) + across.codes, (-1, len(across.lows))
+            tables[names] = [
+                np.bincount(cells, each, len(down.lows) * shape[1]).astype(float).reshape(shape)
+                for each in (sample.deaths, expected)
+            ]
+        bands = _bands(down, pair[0].cuts), _bands(across, pair[1].cuts)
+        deviance, df = _departure(*(_summed(table, *bands) for table in tables[names]))
+        p_value = min(float(chdtrc(df, deviance / dispersion)) * len(gains), 1.0) if df else 1.0
+        found = Interaction(pair, deviance, df, p_value)
+        if df and p_value <= alpha:
+            best[names] = min(best.get(names, found), found, key=_rank)
+    return sorted(best.values(), key=_rank)
+
+
+def _rank(interaction: Interaction) -> tuple[float, float]:
+    return interaction.p_value, -interaction.deviance
+
+
+def _nested_splits(node: Node, tree: Tree, above: list[Part]) -> Iterator[tuple[Part, Part, float]]:
+    if not node.children:
+        return
+    lows = [condition.between[0] for condition, _ in node.branches if condition.between]
+    part = Part(node.factor, tuple(lows[1:]))
+    # A split of known numbers from missing ones has no bands to name.
+    if part.cuts or tree.classes[node.factor]:
+        yield from ((each, part, node.gain) for each in above if each.factor != part.factor)
+        above = [*above, part]
+    for child in node.children:
+        yield from _nested_splits(child, tree, above)
+
+
+def _bands(factor: TreeFactor, cuts: Sequence[float]) -> IntArray:
+    """The band of each level. Missing values have their own, and so has each class."""
+    if factor.kind != "numeric":
+        return np.arange(len(factor.lows))
+    return np.append(np.searchsorted(cuts, factor.lows[:-1], side="right"), len(cuts) + 1)
+
+
+def _main_effect(factor: TreeFactor, parts: set[Part]) -> IntArray:
+    cuts = {cut for part in parts if part.factor == factor.name for cut in part.cuts}
+    step = max(factor.missing_level // _MAIN_EFFECT_BANDS, 1)
+    return _bands(factor, sorted({*cuts, *factor.lows[:-1:step].tolist()}))
+
+
+def _multiplicative_fit(
+    deaths: FloatArray, exposure: FloatArray, margins: Sequence[IntArray]
+) -> FloatArray:
+    """Expected deaths under main effects alone: scale to each margin in turn until all agree."""
+    expected = exposure.copy()
+    actuals = [np.bincount(margin, deaths) for margin in margins]
+    for _ in range(_MOST_SWEEPS):
+        moved = 0.0
+        for margin, actual in zip(margins, actuals, strict=True):
+            fitted = np.bincount(margin, expected)
+            expected *= (actual / np.where(fitted > 0, fitted, 1))[margin]
+            moved += float(np.abs(actual - fitted).sum())
+        if moved <= _SETTLED * actuals[0].sum():
+            break
+    return expected
+
+
+def _summed(table: FloatArray, down: IntArray, across: IntArray) -> FloatArray:
+    """Add up the rows, and the columns, that share a band. Bands are runs of levels."""
+    for axis, bands in enumerate((down, across)):
+        table = np.add.reduceat(table, np.flatnonzero(np.diff(bands, prepend=-1)), axis)
+    return table
+
+
+def _departure(actual: FloatArray, expected: FloatArray) -> tuple[float, int]:
+    """The deviance of a two-way table about its main effects, and its degrees of freedom."""
+    down, across = np.nonzero(expected)
+    deaths = actual[down, across]
+    fitted = _multiplicative_fit(deaths, expected[down, across], [down, across])
+    df = len(deaths) - len(np.unique(down)) - len(np.unique(across)) + 1
+    return max(float(2 * xlogy(deaths, deaths / fitted).sum()), 0.0), max(df, 0)
