@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xlmort.arrays import FloatArray, IntArray
+from xlmort.arrays import IntArray
 from xlmort.errors import XlmortError, listing
 from xlmort.excel.argument import Argument
-from xlmort.excel.cells import Cell, show, to_number
+from xlmort.excel.cells import show
 from xlmort.excel.options import Option, Options
+from xlmort.excel.reading.factor_columns import column_names, numbers_or_none
 from xlmort.excel.reading.table import Table, class_key
 from xlmort.risk.trees.factors import TreeFactor
 from xlmort.tables.spelling import is_missing
@@ -23,25 +24,6 @@ ORDINAL = Option(
     "factors. A name alone will do for bands such as 70-75. Default: none.",
 )
 _FIRST_NUMBER = re.compile(r"(?:^-)?[0-9]+(?:,[0-9]{3})*(?:\.[0-9]+)?")
-
-
-def column_names(table: Table, names: Argument | str) -> list[str]:
-    """The headers that a list names. One name alone may have spaces in it."""
-    if isinstance(names, str):
-        names = Argument("names", names)
-    if names.is_scalar and table.has(names.text()):
-        return [table.header(names.text())]
-    headers = [table.header(word) for word in names.words()]
-    if twice := [header for header in headers if headers.count(header) > 1]:
-        raise XlmortError(f"The column {show(twice[0])} is named twice. Name it once.")
-    return headers
-
-
-def to_open_number(cell: Cell) -> float | None:
-    """A number, where an open top group such as `110+` counts as its lower end."""
-    if isinstance(cell, str) and len(cell.strip()) > 1:
-        return to_number(cell.strip().removesuffix("+"))
-    return to_number(cell)
 
 
 def read_tree_factors(table: Table, factors: Argument, options: Options) -> list[TreeFactor]:
@@ -60,9 +42,10 @@ def read_tree_factors(table: Table, factors: Argument, options: Options) -> list
         raise options.error("ordinal", f"{listing(both)} is nominal too. Choose one.")
     read = []
     for name in names:
+        cure = f'If these are classes, give "nominal={name}".'
         if name in orders:
             read.append(_ordinal(table, name, orders[name]))
-        elif name not in nominal and (numbers := _numbers(table, name)) is not None:
+        elif name not in nominal and (numbers := numbers_or_none(table, name, cure)) is not None:
             read.append(TreeFactor.numeric(name, numbers))
         else:
             read.append(_nominal(table, name))
@@ -79,25 +62,6 @@ def _orders(table: Table, options: Options) -> dict[str, list[str]]:
         for name in column_names(table, names):
             orders[name] = list(filter(None, classes))
     return orders
-
-
-def _numbers(table: Table, name: str) -> FloatArray | None:
-    """The column's numbers, or None if it is mostly text. Stray text among numbers is refused."""
-    try:
-        numbers = table.numbers(name, allow_missing=True, conversion=to_open_number)
-    except XlmortError as problem:
-        _, is_number = table.distinct(name, _is_number)
-        if sum(is_number) > len(is_number) / 2:
-            raise XlmortError(f'{problem} If these are classes, give "nominal={name}".') from None
-        return None
-    return None if np.isnan(numbers).all() else numbers
-
-
-def _is_number(cell: Cell) -> bool:
-    try:
-        return to_number(cell) is not None
-    except XlmortError:
-        return False
 
 
 def _nominal(table: Table, name: str) -> TreeFactor:

@@ -11,8 +11,8 @@ from xlmort.arrays import FloatArray
 from xlmort.errors import Faults, XlmortError, listing
 from xlmort.excel.blocks import Block
 from xlmort.excel.cells import LONGEST_TEXT, Cell, Rows, show, to_label
+from xlmort.excel.reading.factor_columns import to_open_number
 from xlmort.excel.reading.table import Table, class_key
-from xlmort.excel.reading.tree_factors import to_open_number
 from xlmort.excel.writing import columns_to_cells
 from xlmort.risk.trees.cart import Pruning
 from xlmort.risk.trees.factors import Sample
