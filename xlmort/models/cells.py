@@ -1,0 +1,90 @@
+"""Which cells of the experience a fit gives weight to."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlmort import limits
+from xlmort.arrays import BoolArray
+from xlmort.errors import XlmortError, spans
+from xlmort.models.design import fixed_loading
+from xlmort.models.parameters import cohort_positions
+from xlmort.models.specification import Model
+from xlmort.tables.experience import Experience
+
+
+def weighted_cells(experience: Experience, clip: int = 0, exclude: Sequence[int] = ()) -> BoolArray:
+    """Cells with exposure, less excluded years and the `clip` first and last cohorts."""
+    ages, years = experience.ages, experience.years
+    limits.FIT_YEARS.check(len(years))
+    if outside := [year for year in exclude if not years[0] <= year <= years[-1]]:
+        raise XlmortError(
+            f"The excluded years {spans(outside)} are not among those fitted, {spans(years)}. "
+            "Remove them from exclude."
+        )
+    kept_years = np.ones(len(years), dtype=bool)
+    kept_years[[year - years[0] for year in exclude]] = False
+    if len(ages) < 2 or kept_years.sum() < 2:
+        raise XlmortError("A fit needs at least two ages and two years. Widen the spans.")
+    weighted: BoolArray = (experience.exposure > 0) & kept_years
+    _refuse_gaps(experience, weighted, kept_years)
+    if not 0 <= clip < min(weighted.shape):
+        raise XlmortError(
+            f"clip={clip} would leave an age or a year with no cells. Choose from 0 to "
+            f"{min(weighted.shape) - 1}."
+        )
+    cohorts = cohort_positions(*weighted.shape)
+    return weighted & (cohorts >= clip) & (cohorts <= int(cohorts[0, -1]) - clip)
+
+
+def _refuse_gaps(experience: Experience, weighted: BoolArray, kept_years: BoolArray) -> None:
+    if (empty := experience.ages[~weighted.any(axis=1)]).size:
+        raise XlmortError(
+            f"There is no exposure at ages {spans(empty)[:80]}. The models need single ages "
+            "without gaps, not bands: choose a span of ages that all have exposure."
+        )
+    if (empty := experience.years[kept_years & ~weighted.any(axis=0)]).size:
+        raise XlmortError(
+            f"There is no exposure in the years {spans(empty)[:80]}. The models need single "
+            "years, not bands: choose a span without gaps, or name missing years in exclude."
+        )
+
+
+def refuse_deathless(model: Model, experience: Experience, weighted: BoolArray) -> None:
+    """An age or a year with a parameter of its own and no deaths has no finite estimate."""
+    died = weighted & (experience.deaths > 0)
+    by_age = model.static_age or not model.is_linear
+    if by_age and (empty := experience.ages[~died.any(axis=1)]).size:
+        raise XlmortError(
+            f"There are no deaths in any year at ages {spans(empty)[:80]}, so {model.name} would "
+            "give them zero mortality. Narrow the ages, use MORT_SMOOTH, or choose CBD or M6."
+        )
+    if (empty := experience.years[weighted.any(axis=0) & ~died.any(axis=0)]).size:
+        raise XlmortError(
+            f"There are no deaths at any age in {spans(empty)[:80]}, so {model.name} would give "
+            "zero mortality then. Narrow the years, or name those in exclude."
+        )
+
+
+def deathless_cohort_cells(model: Model, experience: Experience, weighted: BoolArray) -> BoolArray:
+    """Cells of cohorts with no deaths at all, whose gamma tends to minus infinity.
+
+    In that limit they are fitted perfectly and tell nothing about any other parameter, so the
+    solver leaves them out, and the likelihood is exactly the limit.
+    """
+    if model.cohort is None:
+        return np.zeros_like(weighted)
+    loading = fixed_loading(model.cohort, experience.ages)[:, None]
+    cohorts = cohort_positions(*weighted.shape)
+
+    def anywhere_in_cohort(cells: BoolArray) -> BoolArray:
+        found: BoolArray = (np.bincount(cohorts.ravel(), cells.ravel()) > 0)[cohorts]
+        return found
+
+    loaded = weighted & (loading != 0)
+    deathless: BoolArray = loaded & ~anywhere_in_cohort(loaded & (experience.deaths > 0))
+    if deathless.any():
+        # A loading that changes sign within the cohort holds its gamma finite.
+        raised, lowered = loaded & (loading > 0), loaded & (loading < 0)
+        deathless &= ~(anywhere_in_cohort(raised) & anywhere_in_cohort(lowered))
+    return deathless

@@ -1,0 +1,205 @@
+"""Fits a model to experience."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlmort.arrays import BoolArray, FloatArray, IntArray
+from xlmort.errors import XlmortError, spans
+from xlmort.models.catalogue import named_model
+from xlmort.models.cells import deathless_cohort_cells, refuse_deathless, weighted_cells
+from xlmort.models.design import Design
+from xlmort.models.likelihoods import LIKELIHOODS, Likelihood
+from xlmort.models.parameters import Parameters
+from xlmort.models.solver import Solution, maximise
+from xlmort.models.specification import Model
+from xlmort.models.starts import starting_values
+from xlmort.tables.experience import Experience
+from xlmort.threads import one_blas_thread
+
+USUAL, HUNT_VILLEGAS, AUTO = "usual", "hunt-villegas", "auto"
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fitted model, with all that a projection needs.
+
+    `model` is as declared; `constraint` says whether Hunt-Villegas was added to it. `last_deaths`
+    and `last_exposure` (central) are those of `last_included_year`, for an observed jump-off.
+    """
+
+    model: Model
+    ages: IntArray
+    years: IntArray
+    parameters: Parameters
+    clip: int
+    exclude: tuple[int, ...]
+    constraint: str
+    converged: bool
+    steps: int
+    loglik: float
+    deviance: float
+    npar: int
+    nobs: int
+    last_deaths: FloatArray
+    last_exposure: FloatArray
+    notes: tuple[str, ...] = ()
+
+    @property
+    def likelihood(self) -> Likelihood:
+        return LIKELIHOODS[self.model.link]
+
+    @property
+    def cohorts(self) -> IntArray:
+        """The years of birth that `parameters.gamma` runs over."""
+        return np.arange(self.years[0] - self.ages[-1], self.years[-1] - self.ages[0] + 1)
+
+    @property
+    def last_included_year(self) -> int:
+        return int(max(set(self.years.tolist()) - set(self.exclude)))
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.npar - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        return float(np.log(self.nobs)) * self.npar - 2 * self.loglik
+
+    @property
+    def dispersion(self) -> float | None:
+        """Deviance for each degree of freedom, or None if there is none."""
+        return self.deviance / (self.nobs - self.npar) if self.nobs > self.npar else None
+
+
+def fit(
+    experience: Experience,
+    model: Model | str = "LC",
+    *,
+    clip: int = 0,
+    exclude: Sequence[int] = (),
+    constraint: str = AUTO,
+    start: Parameters | None = None,
+) -> Fit:
+    """Fit by maximum likelihood.
+
+    `clip` gives no weight to that many cohorts at each end, and `exclude` to whole years.
+    `constraint` matters only to RH: `auto` adds Hunt-Villegas if the usual constraints give no
+    finite optimum. `start` warms the solver with parameters on the same grid.
+    """
+    model = named_model(model) if isinstance(model, str) else model
+    if constraint not in (AUTO, USUAL, HUNT_VILLEGAS):
+        raise XlmortError(
+            f"'{constraint}' is not known. Choose {AUTO}, {USUAL} or {HUNT_VILLEGAS}."
+        )
+    if constraint == HUNT_VILLEGAS and not model.may_run_away:
+        raise XlmortError(f"Hunt-Villegas is a constraint for RH, not {model.name}. Remove it.")
+    weighted = weighted_cells(experience, clip, exclude)
+    refuse_deathless(model, experience, weighted)
+    deathless = deathless_cohort_cells(model, experience, weighted)
+    used = weighted & ~deathless
+    deaths, exposure = _counts(model, experience, used)
+
+    with one_blas_thread():
+        design, solution, resolved = _solve(
+            model, experience.ages, deaths, exposure, constraint, start
+        )
+
+    likelihood = LIKELIHOODS[model.link]
+    expected = exposure * likelihood.rate(design.predictor(solution.parameters))
+    deviance = float(likelihood.unit_deviances(deaths[used], expected[used], exposure[used]).sum())
+    rows, columns = np.nonzero(deathless)
+    deathless_cohorts = set((experience.years[columns] - experience.ages[rows]).tolist())
+    last = np.flatnonzero(weighted.any(axis=0))[-1]
+    fitted = Fit(
+        model=model,
+        ages=experience.ages,
+        years=experience.years,
+        parameters=design.unpack(
+            np.where(design.estimable, design.pack(solution.parameters), np.nan)
+        ),
+        clip=clip,
+        exclude=tuple(sorted(set(exclude))),
+        constraint=resolved,
+        converged=solution.converged,
+        steps=solution.steps,
+        loglik=likelihood.saturated(deaths[used], exposure[used]) - deviance / 2,
+        deviance=deviance,
+        npar=design.free_parameters + len(deathless_cohorts),
+        nobs=int(weighted.sum()),
+        last_deaths=experience.deaths[:, last],
+        last_exposure=experience.exposure[:, last],
+    )
+    notes = _notes(fitted, experience, deathless_cohorts, fell_back=constraint == AUTO)
+    return replace(fitted, notes=(*experience.notes, *notes))
+
+
+def refit(earlier: Fit, experience: Experience, start: Parameters | None = None) -> Fit:
+    """Fit other experience with the settings that an earlier fit resolved to."""
+    return fit(
+        experience,
+        earlier.model,
+        clip=earlier.clip,
+        exclude=earlier.exclude,
+        constraint=earlier.constraint,
+        start=start,
+    )
+
+
+def _counts(model: Model, experience: Experience, used: BoolArray) -> tuple[FloatArray, FloatArray]:
+    deaths = experience.deaths * used
+    exposure = LIKELIHOODS[model.link].exposure(deaths, experience.exposure * used)
+    if model.link == "logit" and (deaths > exposure).any():
+        row, column = np.argwhere(deaths > exposure)[0]
+        raise XlmortError(
+            f"At age {experience.ages[row]} in {experience.years[column]} deaths exceed the "
+            "initial exposure, which the logit link cannot fit. Narrow the ages, or use link=log."
+        )
+    return deaths, exposure
+
+
+def _solve(
+    model: Model,
+    ages: IntArray,
+    deaths: FloatArray,
+    exposure: FloatArray,
+    constraint: str,
+    start: Parameters | None,
+) -> tuple[Design, Solution, str]:
+    """The design and solution under the constraint that was finally used, and its name."""
+    chosen = model.with_hunt_villegas() if constraint == HUNT_VILLEGAS else model
+    design = Design(chosen, ages, exposure > 0)
+    start = start or starting_values(design, ages, deaths, exposure)
+    may_fall_back = constraint == AUTO and model.may_run_away
+    solution = maximise(design, deaths, exposure, start, stop_runaway=may_fall_back)
+    if may_fall_back and not solution.converged:
+        return _solve(model, ages, deaths, exposure, HUNT_VILLEGAS, start)
+    return design, solution, HUNT_VILLEGAS if constraint == HUNT_VILLEGAS else USUAL
+
+
+def _notes(
+    fitted: Fit, experience: Experience, deathless_cohorts: set[int], *, fell_back: bool
+) -> list[str]:
+    notes = []
+    if not fitted.converged:
+        notes.append(
+            f"NOT CONVERGED after {fitted.steps} steps: these parameters are not an optimum. "
+            "Try a simpler model, narrower ages, or clip=3."
+        )
+    if fell_back and fitted.constraint == HUNT_VILLEGAS:
+        notes.append(
+            "Under the usual constraints the parameters ran away or did not settle, so the model "
+            "was refitted with the Hunt-Villegas constraint: no linear trend in gamma."
+        )
+    unexposed = experience.exposure == 0
+    if unexposed.any():
+        lost = float(experience.deaths[unexposed].sum())
+        held = f" They hold {lost:g} deaths." if lost else ""
+        notes.append(f"{unexposed.sum()} cell(s) have no exposure and get no weight.{held}")
+    if deathless_cohorts:
+        notes.append(
+            f"The cohorts born in {spans(deathless_cohorts)} have no deaths, so their gamma has no "
+            "finite estimate. They count in the likelihood, and are filled in like clipped ones."
+        )
+    return notes
