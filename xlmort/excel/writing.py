@@ -9,7 +9,14 @@ from xlmort.excel.cells import Cell, Rows
 from xlmort.excel.options import Option, Options
 from xlmort.tables.rates import Rates, m_from_q
 
-MEASURE = Option("measure", "The rate returned: q (default) or m, where q = 1 - exp(-m).")
+_M_OF_CERTAIN_DEATH = 40.0
+"""A cell cannot hold infinity. This m gives back a q of exactly 1 in double precision."""
+
+MEASURE = Option(
+    "measure",
+    "The rate returned: q (default) or m, where q = 1 - exp(-m). A q of 1 shows as m = 40, which "
+    "reads back as 1.",
+)
 
 
 def columns_to_cells(columns: Mapping[str, Iterable[object]]) -> Rows:
@@ -26,15 +33,17 @@ def grid_to_cells(corner: str, ages: IntArray, years: IntArray, values: FloatArr
     return [[corner, *years.tolist()], *body]
 
 
+def as_measure(q: FloatArray, options: Options) -> tuple[str, FloatArray]:
+    """The measure that `MEASURE` asks for, and the rates in it."""
+    if options.choice("measure", ("q", "m")) == "q":
+        return "q", q
+    return "m", np.minimum(m_from_q(q), _M_OF_CERTAIN_DEATH)
+
+
 def rates_to_cells(rates: Rates, options: Options | None = None) -> Rows:
     """Rates in a shape that `read_rates` takes. Pass `options` where `MEASURE` is declared."""
-    measure = "q" if options is None else options.choice("measure", ("q", "m"))
-    values = rates.q if rates.select is None else np.hstack([rates.select, rates.q])
-    if options is not None and measure == "m":
-        if (values == 1).any():
-            age = rates.ages[(values == 1).any(axis=1)][0]
-            raise options.error("measure", f"q is 1 at age {age}, so m is infinite. Ask for q.")
-        values = m_from_q(values)
+    q = rates.q if rates.select is None else np.hstack([rates.select, rates.q])
+    measure, values = ("q", q) if options is None else as_measure(q, options)
     if rates.years is not None:
         return grid_to_cells(measure, rates.ages, rates.years, values)
     if rates.select is None:

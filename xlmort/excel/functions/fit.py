@@ -1,0 +1,33 @@
+"""Fitting an age-period-cohort model."""
+
+from xlmort.excel.argument import Argument
+from xlmort.excel.cells import Result
+from xlmort.excel.options import Options
+from xlmort.excel.reading.experience import AGES, EXPERIENCE, YEARS
+from xlmort.excel.reading.fitting import FIT_OPTIONS, MODEL_NAMES, read_fit_settings, read_source
+from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
+from xlmort.excel.stored.fit import fit_to_block
+
+
+@worksheet_function(
+    "MORT_FIT",
+    "Fits a mortality model to deaths and exposures by maximum likelihood, and returns a block.",
+    category="Fit and project",
+    returns="table",
+    parameters=[
+        EXPERIENCE,
+        Parameter("model", "LC (default), CBD, APC, RH, M6, M7, M8, PLAT or PLAT3.", optional=True),
+        AGES,
+        YEARS,
+        OPTIONS,
+    ],
+    options=FIT_OPTIONS,
+    filters=True,
+    example='=MORT_FIT(Experience, "M6", "55-89", , "sex=M; clip=3")',
+)
+def fit(
+    experience: Argument, model: Argument, ages: Argument, years: Argument, options: Options
+) -> Result:
+    settings = read_fit_settings(model.choice(MODEL_NAMES, "LC"), options)
+    grid, source = read_source(experience, ages.span(), years.span(), options)
+    return fit_to_block(settings.fit(grid), source).to_cells()

@@ -1,0 +1,72 @@
+"""Fitted and projected rates."""
+
+import numpy as np
+
+from xlmort import limits
+from xlmort.excel.argument import Argument
+from xlmort.excel.blocks import Block, read_block
+from xlmort.excel.cells import Result
+from xlmort.excel.options import Option, Options
+from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
+from xlmort.excel.stored.fit import KIND, fit_from_block
+from xlmort.excel.stored.surfaces import SURFACES, Surface
+from xlmort.excel.writing import MEASURE, rates_to_cells
+from xlmort.projection.project import fitted_rates, project
+from xlmort.tables.rates import Rates
+
+FIT = Parameter("fit", "The whole block that MORT_FIT returned, as in B2#.")
+UNCONVERGED = Option("unconverged", "refuse (default) or allow a fit that did not converge.")
+
+
+def _allows_unconverged(options: Options) -> bool:
+    return options.choice("unconverged", ("refuse", "allow")) == "allow"
+
+
+def _fitted(block: Block, options: Options) -> Rates:
+    return fitted_rates(fit_from_block(block), allow_unconverged=_allows_unconverged(options))
+
+
+def _projected(block: Block, horizon: int, options: Options) -> Rates:
+    return project(fit_from_block(block), horizon, allow_unconverged=_allows_unconverged(options))
+
+
+SURFACES[KIND] = Surface(_fitted, _projected)
+
+
+@worksheet_function(
+    "MORT_FITTED",
+    "A model's rates for the ages and years that it was fitted to.",
+    category="Fit and project",
+    returns="table",
+    parameters=[FIT, OPTIONS],
+    options=[MEASURE, UNCONVERGED],
+    example='=MORT_FITTED(Fit, "measure=m")',
+)
+def fitted(fit: Argument, options: Options) -> Result:
+    block = read_block(fit, *SURFACES)
+    return rates_to_cells(SURFACES[block.kind].fitted(block, options), options)
+
+
+@worksheet_function(
+    "MORT_PROJECT",
+    "Projects a model's rates for the years after its data.",
+    category="Fit and project",
+    returns="table",
+    parameters=[FIT, Parameter("horizon", "How many years to project."), OPTIONS],
+    options=[
+        Option("history", "true to put the fitted years before the projected. Default false."),
+        MEASURE,
+        UNCONVERGED,
+    ],
+    example="=MORT_PROJECT(Fit, 50)",
+)
+def projected(fit: Argument, horizon: Argument, options: Options) -> Result:
+    block = read_block(fit, *SURFACES)
+    surface = SURFACES[block.kind]
+    rates = surface.project(block, horizon.integer(low=1, high=limits.HORIZON.most), options)
+    if options.flag("history"):
+        past = surface.fitted(block, options)
+        assert past.years is not None
+        assert rates.years is not None
+        rates = Rates(rates.ages, np.hstack([past.q, rates.q]), np.append(past.years, rates.years))
+    return rates_to_cells(rates, options)

@@ -1,0 +1,38 @@
+"""The arguments and options shared by every function that follows a life through a table."""
+
+from xlmort import limits
+from xlmort.excel.argument import Argument
+from xlmort.excel.options import Option, Options
+from xlmort.excel.reading.rates import PER, read_rates
+from xlmort.excel.registry import Parameter
+from xlmort.life.survival import ULTIMATE, Basis
+
+AGE = Parameter("age", "Exact age, whole or fractional. A range gives a result for each.")
+YEAR = Parameter(
+    "year", "The calendar year at that age. Needed when the rates vary by year.", optional=True
+)
+
+BASIS_OPTIONS = (
+    Option("basis", "cohort (default) moves on a calendar year with each age; period stays put."),
+    Option("beyond", "Past the last year of rates: refuse (default), or hold that year's rates."),
+    Option(
+        "duration",
+        "Select tables only: whole years since selection (default 0, just selected), or ultimate.",
+    ),
+    PER,
+)
+
+
+def read_basis(rates: Argument, options: Options) -> Basis:
+    """For a function that declares `BASIS_OPTIONS`."""
+    table = read_rates(rates, options)
+    duration = 0
+    if table.select is not None:
+        ultimate = options.text("duration").lower() == "ultimate"
+        duration = ULTIMATE if ultimate else options.integer("duration", 0, 0, limits.OLDEST_AGE)
+    return Basis(
+        table,
+        cohort=options.choice("basis", ("cohort", "period")) == "cohort",
+        hold=options.choice("beyond", ("refuse", "hold")) == "hold",
+        duration=duration,
+    )

@@ -1,0 +1,74 @@
+"""The arguments and options shared by every function that fits age-period-cohort models."""
+
+from dataclasses import dataclass
+
+from xlmort import limits
+from xlmort.excel.argument import Argument
+from xlmort.excel.cells import Cell
+from xlmort.excel.options import Option, Options
+from xlmort.excel.reading.experience import COLUMNS, EXPOSURE, experience_from_table, is_initial
+from xlmort.excel.reading.table import read_table
+from xlmort.models.catalogue import M8, MODELS, RH, named_model
+from xlmort.models.fit import AUTO, HUNT_VILLEGAS, USUAL, Fit, fit
+from xlmort.models.specification import Model
+from xlmort.tables.experience import Experience, Span
+
+MODEL_NAMES = tuple(MODELS)
+
+FIT_OPTIONS = (
+    Option("link", "log (Poisson deaths; default) or logit (binomial deaths)."),
+    Option("clip", "How many of the oldest and of the youngest cohorts get no weight. Default 0."),
+    Option("exclude", "Years that get no weight, such as 2020-2021. Default none."),
+    Option("cohort_loading", "RH only: 1 (default), or free to estimate it for each age."),
+    Option(
+        "constraint",
+        "RH only: usual; hunt-villegas (no linear trend in gamma); or auto (default), which "
+        "turns to hunt-villegas if usual has no finite optimum.",
+    ),
+    Option("xc", "M8 only: the age at which the cohort effect vanishes. Default: the oldest."),
+    EXPOSURE,
+)
+
+
+@dataclass(frozen=True)
+class FitSettings:
+    model: Model
+    clip: int
+    exclude: tuple[int, ...]
+    constraint: str
+
+    def fit(self, experience: Experience) -> Fit:
+        return fit(
+            experience, self.model, clip=self.clip, exclude=self.exclude, constraint=self.constraint
+        )
+
+
+def read_fit_settings(name: str, options: Options) -> FitSettings:
+    """The settings for one of `MODEL_NAMES`. Options for other models are left unread."""
+    free, xc, constraint = False, None, AUTO
+    if name == RH.name:
+        free = options.choice("cohort_loading", ("1", "free")) == "free"
+        constraint = options.choice("constraint", (AUTO, USUAL, HUNT_VILLEGAS))
+    if name == M8.name and options.has("xc"):
+        xc = options.number("xc", 0, -1000, 1000)
+    link = options.choice("link", ("log", "logit"))
+    return FitSettings(
+        named_model(name, link, free_cohort_loading=free, xc=xc),
+        options.integer("clip", 0, 0, limits.OLDEST_AGE),
+        tuple(options.integers("exclude")),
+        constraint,
+    )
+
+
+def read_source(
+    experience: Argument, ages: Span | None, years: Span | None, options: Options
+) -> tuple[Experience, dict[str, Cell]]:
+    """The experience to fit, and the fields by which a block says where it came from."""
+    table = read_table(experience, COLUMNS, options)
+    initial = is_initial(options)
+    grid = experience_from_table(table, ages, years, initial=initial)
+    return grid, {
+        "filter": table.selection or "none",
+        "exposure": "initial" if initial else "central",
+        "fingerprint": grid.fingerprint,
+    }

@@ -1,0 +1,69 @@
+"""Loadings on rates: q final = q base x smoker loading x wellness factor."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlmort import limits
+from xlmort.arrays import FloatArray, IntArray
+from xlmort.errors import XlmortError, spans
+from xlmort.tables.rates import Rates
+
+
+@dataclass(frozen=True, eq=False)
+class AgeFactors:
+    """A multiplier for each attained age."""
+
+    ages: IntArray
+    factors: FloatArray
+
+
+def ramp(from_age: int, from_factor: float, step: float, cap: float) -> AgeFactors:
+    """1 below `from_age`; then `from_factor`, moving by `step` a year until it reaches `cap`."""
+    if min(from_factor, cap) < 0:
+        raise XlmortError("A factor cannot be negative. Give from_factor and cap of 0 or more.")
+    if step < 0 and cap > from_factor:
+        raise XlmortError(
+            f"A ramp that falls from {from_factor:g} never reaches {cap:g}. Give the factor at "
+            "which it should stop as cap, or a step that is not negative."
+        )
+    ages = np.arange(limits.OLDEST_AGE + 1)
+    line = from_factor + step * (ages - from_age)
+    bounded = np.maximum(line, cap) if step < 0 else np.minimum(line, cap)
+    return AgeFactors(ages, np.where(ages < from_age, 1.0, bounded))
+
+
+def wellness_factor(reductions: FloatArray, uptake: FloatArray | float = 1.0) -> float:
+    """Programmes act independently: the product of 1 - uptake x reduction."""
+    return float(np.prod(1 - uptake * reductions))
+
+
+def load(rates: Rates, loading: AgeFactors | float, wellness: AgeFactors | float = 1.0) -> Rates:
+    """Multiply the rates, then cap at 1. A q of 1, which ends a table, stays 1."""
+
+    def loaded(q: FloatArray) -> FloatArray:
+        """`q` runs over ages, and over policy years if it is the select part."""
+        attained = rates.ages[:, None] + np.arange(q.shape[1]) * (q is rates.select)
+        needed = np.where(np.isnan(q) | (q == 1), -1, attained)
+        factor = _factors(loading, needed, "loading") * _factors(wellness, needed, "wellness")
+        return np.where(q == 1, 1.0, np.minimum(q * factor, 1.0))
+
+    select = None if rates.select is None else loaded(rates.select)
+    return replace(rates, q=loaded(rates.q), select=select)
+
+
+def _factors(given: AgeFactors | float, ages: IntArray, name: str) -> FloatArray | float:
+    """The factor at each age. An age of -1 needs none."""
+    if np.any(np.asarray(given.factors if isinstance(given, AgeFactors) else given) < 0):
+        raise XlmortError(f"{name}: a factor is negative. Give 0 or more; 1 changes nothing.")
+    if not isinstance(given, AgeFactors):
+        return given
+    by_age = np.full(max(ages.max(), given.ages.max()) + 2, np.nan)
+    by_age[given.ages], by_age[-1] = given.factors, 1.0
+    factors: FloatArray = by_age[ages]
+    if np.isnan(factors).any():
+        raise XlmortError(
+            f"{name}: it has no factor for ages {spans(ages[np.isnan(factors)])[:80]}, which the "
+            "rates have. Give a factor for every age."
+        )
+    return factors
