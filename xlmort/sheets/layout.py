@@ -70,13 +70,14 @@ class Style:
     border: Literal["bottom", "box"] | None = None
     align: Literal["left", "center", "right"] | None = None
     wrap: bool = False
+    indent: int = 0
 
 
 STYLES: Mapping[str, Style] = {
     "plain": Style(),
     "title": Style(bold=True, size=16, colour=NAVY),
     "text": Style(wrap=True, align="left"),
-    "note": Style(size=10, colour=GREY, wrap=True, align="left"),
+    "note": Style(size=10, colour=GREY, wrap=True, align="left", indent=1),
     "heading": Style(bold=True, size=12, colour=NAVY, border="bottom"),
     "caption": Style(bold=True, size=12, colour=NAVY),
     "input": Style(colour="#0000FF", fill="#FFF8DC", border="box", align="right"),

@@ -1,0 +1,154 @@
+' LibreOffice's half of libreoffice.py. Characters 29, 30 and 31 separate arguments, rows and cells.
+Option Explicit
+Const Folder = "FOLDER_PATH"
+
+Sub Recalculate()
+    Dim book, cursor, results, number, target
+    On Error GoTo Failed
+    book = OpenBook()
+    book.calculateAll()
+    results = StarDesktop.loadComponentFromURL("private:factory/scalc", "_blank", 0, _
+        Array(Setting("Hidden", True)))
+    results.Sheets(0).Name = "(unused)"
+    For number = 0 To book.Sheets.Count - 1
+        cursor = book.Sheets(number).createCursor()
+        cursor.gotoStartOfUsedArea(False)
+        cursor.gotoEndOfUsedArea(True)
+        results.Sheets.insertNewByName(book.Sheets(number).Name, number)
+        With cursor.RangeAddress
+            target = results.Sheets(number).getCellRangeByPosition( _
+                .StartColumn, .StartRow, .EndColumn, .EndRow)
+        End With
+        target.setDataArray(cursor.getDataArray())
+    Next
+    results.storeToURL(ConvertToURL(Folder & "/values.xlsx"), _
+        Array(Setting("FilterName", "Calc MS Excel 2007 XML")))
+    results.close(True)
+    book.close(True)
+    StarDesktop.terminate()
+    Exit Sub
+Failed:
+    Fail(Error$ & " at line " & Erl)
+End Sub
+
+Sub Draw(rows, columns)
+    Dim book, number
+    On Error GoTo Failed
+    book = OpenBook()
+    For number = 0 To book.Sheets.Count - 1
+        FitOnOnePage(book, book.Sheets(number), CLng(rows) - 1, CLng(columns) - 1)
+    Next
+    book.storeToURL(ConvertToURL(Folder & "/sheets.pdf"), _
+        Array(Setting("FilterName", "calc_pdf_Export")))
+    book.close(True)
+    StarDesktop.terminate()
+    Exit Sub
+Failed:
+    Fail(Error$ & " at line " & Erl)
+End Sub
+
+Sub FitOnOnePage(book, sheet, lastRow, lastColumn)
+    Dim cursor, number, shape, area, style
+    cursor = sheet.createCursor()
+    cursor.gotoEndOfUsedArea(False)
+    If cursor.RangeAddress.EndRow < lastRow Then lastRow = cursor.RangeAddress.EndRow + 1
+    If cursor.RangeAddress.EndColumn < lastColumn Then lastColumn = cursor.RangeAddress.EndColumn + 1
+    For number = 0 To sheet.DrawPage.Count - 1
+        shape = sheet.DrawPage.getByIndex(number)
+        Do While sheet.getCellByPosition(0, lastRow).Position.Y < shape.Position.Y + shape.Size.Height
+            lastRow = lastRow + 1
+        Loop
+    Next
+    area = sheet.getCellRangeByPosition(0, 0, lastColumn, lastRow)
+    sheet.setPrintAreas(Array(area.RangeAddress))
+    style = book.StyleFamilies.getByName("PageStyles").getByName(sheet.PageStyle)
+    With style
+        .HeaderIsOn = False : .FooterIsOn = False
+        .LeftMargin = 300 : .RightMargin = 300 : .TopMargin = 300 : .BottomMargin = 300
+        .IsLandscape = area.Size.Width > area.Size.Height
+        .Width = area.Size.Width + 700 : .Height = area.Size.Height + 700
+        .ScaleToPagesX = 1 : .ScaleToPagesY = 1
+    End With
+End Sub
+
+Function OpenBook()
+    OpenBook = StarDesktop.loadComponentFromURL(ConvertToURL(Folder & "/book.xlsx"), "_blank", 0, _
+        Array(Setting("Hidden", True), Setting("MacroExecutionMode", 4)))
+End Function
+
+Function Setting(key, value)
+    Dim made As New com.sun.star.beans.PropertyValue
+    made.Name = key : made.Value = value
+    Setting = made
+End Function
+
+Sub Fail(message)
+    Save("failure", message)
+    StarDesktop.terminate()
+End Sub
+
+Sub Save(file, text)
+    Dim files, stream, url
+    files = createUnoService("com.sun.star.ucb.SimpleFileAccess")
+    url = ConvertToURL(Folder & "/" & file)
+    If files.exists(url) Then files.kill(url)
+    stream = createUnoService("com.sun.star.io.TextOutputStream")
+    stream.setOutputStream(files.openFileWrite(url))
+    stream.writeString(text)
+    stream.closeOutput()
+End Sub
+
+Function Ask(functionName, arguments)
+    Dim blocks(UBound(arguments) + 1), number, files, stream
+    blocks(0) = functionName
+    For number = 0 To UBound(arguments)
+        blocks(number + 1) = EncodedRange(arguments(number))
+    Next
+    Save("request", Join(blocks, Chr(29)))
+    Shell("/bin/sh", 0, Folder & "/ask.sh", True)
+    files = createUnoService("com.sun.star.ucb.SimpleFileAccess")
+    stream = createUnoService("com.sun.star.io.TextInputStream")
+    stream.setInputStream(files.openFileRead(ConvertToURL(Folder & "/reply")))
+    Ask = DecodedRange(stream.readString(Array(), False))
+    stream.closeInput()
+End Function
+
+Function EncodedRange(value)
+    If Not IsArray(value) Then
+        EncodedRange = Encoded(value)
+        Exit Function
+    End If
+    Dim lines(UBound(value, 1) - 1), cells(UBound(value, 2) - 1), row, column
+    For row = 1 To UBound(value, 1)
+        For column = 1 To UBound(value, 2)
+            cells(column - 1) = Encoded(value(row, column))
+        Next
+        lines(row - 1) = Join(cells, Chr(31))
+    Next
+    EncodedRange = Join(lines, Chr(30))
+End Function
+
+Function Encoded(cell)
+    Select Case VarType(cell)
+        Case 8: Encoded = "s" & cell
+        Case 2 To 7: Encoded = "n" & Str(cell)
+        Case Else: Encoded = ""
+    End Select
+End Function
+
+Function DecodedRange(text)
+    Dim lines, cells, row, column
+    lines = Split(text, Chr(30))
+    Dim values(UBound(lines), UBound(Split(lines(0), Chr(31))))
+    For row = 0 To UBound(lines)
+        cells = Split(lines(row), Chr(31))
+        For column = 0 To UBound(cells)
+            If Left(cells(column), 1) = "n" Then
+                values(row, column) = Val(Mid(cells(column), 2))
+            Else
+                values(row, column) = Mid(cells(column), 2)
+            End If
+        Next
+    Next
+    If UBound(lines) + UBound(cells) = 0 Then DecodedRange = values(0, 0) Else DecodedRange = values
+End Function

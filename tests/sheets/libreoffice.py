@@ -1,0 +1,218 @@
+"""Recalculates and draws workbooks in LibreOffice, as a second calculator and a pair of eyes.
+
+    python -m tests.sheets.libreoffice BOOK.xlsx FOLDER     a PNG picture of each sheet
+
+Basic functions with our names, in a throwaway profile, hand their arguments to this process.
+LibreOffice has no spills, so it gets a copy in which each `B2#` is the range that the spill fills.
+"""
+
+import argparse
+import io
+import math
+import os
+import re
+import shutil
+import signal
+import subprocess
+import tempfile
+import threading
+import zipfile
+from pathlib import Path
+
+from xlmort.excel import registry
+from xlmort.excel.answers import answer
+from xlmort.excel.calculator.calculation import calculate
+from xlmort.excel.calculator.loading import load_book
+from xlmort.excel.calculator.references import parse_area, positions, split_sheet
+from xlmort.excel.cells import Address, CellError
+
+_BRIDGE = Path(__file__).with_name("bridge.bas")
+_SETTINGS = """<?xml version="1.0" encoding="UTF-8"?>
+<oor:items xmlns:oor="http://openoffice.org/2001/registry">
+<item oor:path="/org.openoffice.Setup/Office">
+<prop oor:name="ooSetupInstCompleted"><value>true</value></prop></item>
+<item oor:path="/org.openoffice.Setup/L10N">
+<prop oor:name="ooSetupSystemLocale"><value>en-GB</value></prop></item>
+<item oor:path="/org.openoffice.Office.Calc/Formula/Load">
+<prop oor:name="OOXMLRecalcMode"><value>1</value></prop></item>
+</oor:items>"""
+_LIBRARY = 'xmlns:library="http://openoffice.org/2000/library"'
+
+
+def disagreements(package, tolerance=1e-9):
+    """The cells on which LibreOffice and our calculator differ, as text. Empty if they agree."""
+    book = _calculated(package)
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        _run(folder, _without_spills(book, blank_results=True), "Recalculate")
+        theirs = load_book((folder / "values.xlsx").read_bytes())
+    found = []
+    for grid in book.sheets.values():
+        other = theirs.grid(grid.name).cells
+        for formula in grid.formulas.values():
+            for at in positions(formula.area):
+                mine, its = (_plain(book, cell) for cell in (grid.cells[at], other.get(at)))
+                numbers = isinstance(mine, float) and isinstance(its, float)
+                if not (
+                    math.isclose(mine, its, rel_tol=tolerance, abs_tol=1e-12)
+                    if numbers
+                    else mine == its
+                ):
+                    found.append(f"{Address(grid.name, *at)}: {mine!r}, but LibreOffice {its!r}")
+    return found
+
+
+def render(package, folder, rows=60, columns=24):
+    """Draw the top left of each sheet, and all its charts, as `folder/SHEET.png`."""
+    book = _calculated(package)
+    pictures = []
+    with tempfile.TemporaryDirectory() as temporary:
+        work = Path(temporary)
+        _run(work, _without_spills(book), f"Draw({rows},{columns})")
+        for number, grid in enumerate(book.sheets.values(), 1):
+            stem = Path(folder) / grid.name
+            page = ["-f", str(number), "-l", str(number), "-singlefile"]
+            subprocess.run(
+                ["pdftoppm", "-png", "-r", "96", *page, work / "sheets.pdf", stem], check=True
+            )
+            pictures.append(Path(f"{stem}.png"))
+    return pictures
+
+
+def _calculated(package):
+    book = load_book(package)
+    calculate(book)
+    return book
+
+
+def _plain(book, cell):
+    if hasattr(cell, "year"):
+        return book.serial(cell)
+    if isinstance(cell, int | float):
+        return float(cell)
+    return "" if cell is None else str(cell)
+
+
+def _without_spills(book, blank_results=False):
+    """With `blank_results` every formula's cached number is 0, so none can pass uncalculated."""
+    sheet_of = {grid.part: grid.name for grid in book.sheets.values()}
+
+    def fixed(text, own_sheet):
+        def spill(match):
+            sheet, cell = split_sheet(match[1].replace("&amp;", "&"))
+            area = parse_area(cell)
+            extent = book.grid(sheet or own_sheet).formulas[area.row, area.column].area
+            return match[1].removesuffix(cell) + str(extent)
+
+        def whole_columns(match):
+            last = max(row for row, _ in book.grid(split_sheet(f"{match[1]}A1")[0]).cells)
+            return f"{match[1]}{match[2]}$1:{match[3]}${last}"
+
+        text = re.sub(r"_xlfn\.ANCHORARRAY\(((?:'[^']*')?[^()]*)\)", spill, text)
+        return re.sub(r"((?:'[^'<>]+'|\w+)!)(\$?[A-Z]+):(\$?[A-Z]+)(?![\w$])", whole_columns, text)
+
+    output = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(book.package)) as old, zipfile.ZipFile(output, "w") as new:
+        for part in old.namelist():
+            content = old.read(part)
+            if part in sheet_of or part == "xl/workbook.xml":
+                content = fixed(content.decode(), sheet_of.get(part))
+                if blank_results:
+                    content = re.sub(r"</f><v>[^<]*</v>", "</f><v>0</v>", content)
+            new.writestr(part, content)
+    return output.getvalue()
+
+
+def _run(folder, package, macro):
+    soffice = shutil.which("soffice")
+    assert soffice, "Install LibreOffice Calc: these tests need its soffice command."
+    (folder / "book.xlsx").write_bytes(package)
+    _write_profile(folder)
+    for name in ("asked", "answered"):
+        os.mkfifo(folder / name)
+    (folder / "ask.sh").write_text(f'cd "{folder}"; echo call > asked; read done < answered\n')
+    server = threading.Thread(target=_serve, args=(folder,), daemon=True)
+    server.start()
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = [soffice, profile, "--headless", "--norestore", f"macro:///Standard.Bridge.{macro}"]
+    with subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL) as process:
+        try:
+            process.wait(timeout=300)
+        except subprocess.TimeoutExpired:
+            os.killpg(process.pid, signal.SIGKILL)
+            raise
+        finally:
+            (folder / "asked").write_text("stop\n")
+            server.join()
+    assert not (folder / "failure").exists(), (folder / "failure").read_text()
+
+
+def _write_profile(folder):
+    user = folder / "profile" / "user"
+    library = user / "basic" / "Standard"
+    library.mkdir(parents=True)
+    code = _BRIDGE.read_text().replace("FOLDER_PATH", str(folder))
+    for function in registry.all_functions():
+        names = [f"a{number}" for number in range(len(function.parameters))]
+        code += f"\nFunction {function.name}({', '.join(f'Optional {n}' for n in names)})\n"
+        code += "".join(f"If IsMissing({name}) Then {name} = Empty\n" for name in names)
+        code += f'{function.name} = Ask("{function.name}", Array({", ".join(names)}))\n'
+        code += "End Function\n"
+    (user / "registrymodifications.xcu").write_text(_SETTINGS)
+    (library.parent / "script.xlc").write_text(
+        f'<library:libraries {_LIBRARY}><library:library library:name="Standard" '
+        'library:link="false"/></library:libraries>'
+    )
+    (library / "script.xlb").write_text(
+        f'<library:library {_LIBRARY} library:name="Standard">'
+        '<library:element library:name="Bridge"/></library:library>'
+    )
+    (library / "Bridge.xba").write_text(
+        '<script:module xmlns:script="http://openoffice.org/2000/script" script:name="Bridge" '
+        f'script:language="StarBasic"><![CDATA[{code}]]></script:module>'
+    )
+
+
+def _serve(folder):
+    while (folder / "asked").read_text() == "call\n":
+        try:
+            name, *blocks = (folder / "request").read_text().split("\x1d")
+            arguments = [
+                [[_decoded(cell) for cell in row.split("\x1f")] for row in block.split("\x1e")]
+                for block in blocks
+            ]
+            result = answer(name, arguments)
+            rows = result if isinstance(result, list) else [[result]]
+            reply = "\x1e".join("\x1f".join(map(_encoded, row)) for row in rows)
+            (folder / "reply").write_text(reply)
+        except Exception as problem:
+            (folder / "failure").write_text(repr(problem))
+        (folder / "answered").write_text("done\n")
+
+
+def _decoded(text):
+    if text[:1] == "n":
+        return float(text[1:])
+    return text[1:] if text[:1] == "s" else None
+
+
+def _encoded(cell):
+    if isinstance(cell, int | float):
+        return f"n{float(cell)!r}"
+    return f"s{cell.code if isinstance(cell, CellError) else cell}"
+
+
+def main():
+    parser = argparse.ArgumentParser(description="Draw each sheet of a workbook as a PNG file.")
+    parser.add_argument("book", type=Path)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--rows", type=int, default=60)
+    parser.add_argument("--columns", type=int, default=24)
+    given = parser.parse_args()
+    given.folder.mkdir(parents=True, exist_ok=True)
+    for picture in render(given.book.read_bytes(), given.folder, given.rows, given.columns):
+        print(picture)
+
+
+if __name__ == "__main__":
+    main()

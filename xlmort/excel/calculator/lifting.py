@@ -1,0 +1,83 @@
+"""Applies Excel's one-value functions to each member of an array, as Excel does.
+
+Given an array, formualizer's LN fails, and its ISNUMBER, LEN and SUMIF give one wrong value. So
+such calls are made member by member, on a scratch sheet.
+"""
+
+from typing import Any
+
+import formualizer
+
+from xlmort.excel.calculator.formulas import Call, Node
+from xlmort.excel.calculator.references import Reference
+from xlmort.sheets.layout import Area
+
+_ALL_SCALAR = """
+    ABS ACOS ASIN ATAN ATAN2 BINOM.DIST CEILING CEILING.MATH CHAR CHISQ.DIST CHISQ.DIST.RT CHISQ.INV
+    CLEAN CODE COMBIN CONCATENATE COS DATE DATEDIF DATEVALUE DAY DAYS EDATE EOMONTH ERROR.TYPE EVEN
+    EXACT EXP FACT FIND FIXED FLOOR FLOOR.MATH FV GAMMALN IFNA IFS INT ISBLANK ISERR ISERROR ISEVEN
+    ISLOGICAL ISNA ISNONTEXT ISNUMBER ISODD ISTEXT LEFT LEN LN LOG LOG10 LOWER MID MOD MONTH MROUND
+    NORM.DIST NORM.INV NORM.S.DIST NORM.S.INV NORMDIST NORMINV NORMSDIST NORMSINV NOT NPER ODD PMT
+    POISSON POISSON.DIST POWER PROPER PV QUOTIENT RATE REPLACE REPT RIGHT ROUND ROUNDDOWN ROUNDUP
+    SEARCH SIGN SIN SQRT SUBSTITUTE SWITCH T.DIST T.INV TAN TEXT TRIM TRUNC UPPER VALUE WEEKDAY YEAR
+    YEARFRAC
+"""
+_SCALAR_POSITIONS = {
+    **dict.fromkeys(_ALL_SCALAR.split(), range(255)),
+    **dict.fromkeys(("LOOKUP", "MATCH", "RANK", "RANK.EQ", "XLOOKUP", "XMATCH"), range(1)),
+    **dict.fromkeys(("HLOOKUP", "VLOOKUP"), range(0, 3, 2)),
+    **dict.fromkeys(("AVERAGEIF", "COUNTIF", "LARGE", "SMALL", "SUMIF"), range(1, 2)),
+    **dict.fromkeys(("PERCENTILE", "PERCENTILE.EXC", "PERCENTILE.INC", "QUARTILE"), range(1, 2)),
+    **dict.fromkeys(("AVERAGEIFS", "MAXIFS", "MINIFS", "SUMIFS"), range(2, 255, 2)),
+    "COUNTIFS": range(1, 255, 2),
+}
+_ONE_VALUE = ("AND", "AVERAGE", "COLUMNS", "COUNT", "MAX", "MIN", "OR", "ROWS", "SUM", "SUMPRODUCT")
+
+
+def needs_lifting(call: Call) -> bool:
+    """Whether an argument that takes one value might be given an array."""
+    scalar = _SCALAR_POSITIONS.get(call.name, ())
+    return any(
+        position in scalar and any(map(_may_be_array, argument))
+        for position, argument in enumerate(call.arguments)
+    )
+
+
+def _may_be_array(node: Node) -> bool:
+    if isinstance(node, str):
+        return node.startswith("_xlpm.")
+    if isinstance(node, Reference):
+        return not node.is_cell
+    if node.name in ("", "IF", "IFERROR"):
+        return any(_may_be_array(each) for argument in node.arguments for each in argument)
+    return needs_lifting(node) if node.name in _SCALAR_POSITIONS else node.name not in _ONE_VALUE
+
+
+def lifted(config: formualizer.WorkbookConfig, name: str, *arguments: Any) -> Any:
+    """Arguments and result are in formualizer's terms: an array is a list of rows."""
+    scratch = formualizer.Workbook(config=config)
+    scratch.set_temporal_egress("serial")
+    arrays = [each if isinstance(each, list) else [[each]] for each in arguments]
+    for position, rows in enumerate(arrays):
+        scratch.add_sheet(f"in_{position}")
+        scratch.set_values_batch(f"in_{position}", 1, 1, rows)
+    scalar = [rows for position, rows in enumerate(arrays) if position in _SCALAR_POSITIONS[name]]
+    height, width = max(map(len, scalar)), max(len(rows[0]) for rows in scalar)
+
+    def formula(row: int, column: int) -> str:
+        references = []
+        for position, rows in enumerate(arrays):
+            area = Area(1, 1, len(rows), len(rows[0]))
+            if position in _SCALAR_POSITIONS[name]:
+                if 1 < area.last_row < row or 1 < area.last_column < column:
+                    return "=NA()"
+                area = Area.cell(min(row, area.last_row), min(column, area.last_column))
+            references.append(f"in_{position}!{area}")
+        return f"={name}({','.join(references)})"
+
+    down, across = range(1, height + 1), range(1, width + 1)
+    scratch.add_sheet("out")
+    scratch.set_formulas_batch("out", 1, 1, [[formula(r, c) for c in across] for r in down])
+    scratch.evaluate_all()
+    values = [[scratch.get_value("out", row, column) for column in across] for row in down]
+    return values if height * width > 1 else values[0][0]
