@@ -1,19 +1,26 @@
 """The arguments and options shared by every function that fits age-period-cohort models."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from xlmort import limits
-from xlmort.excel.argument import Argument
+from xlmort.excel.argument import Argument, choose
+from xlmort.excel.blocks import Block
 from xlmort.excel.cells import Cell
 from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.experience import COLUMNS, EXPOSURE, experience_from_table, is_initial
 from xlmort.excel.reading.table import read_table
+from xlmort.excel.registry import Parameter
 from xlmort.models.catalogue import M8, MODELS, RH, named_model
 from xlmort.models.fit import AUTO, HUNT_VILLEGAS, USUAL, Fit, fit
 from xlmort.models.specification import Model
 from xlmort.tables.experience import Experience, Span
 
 MODEL_NAMES = tuple(MODELS)
+
+FITTED_EXPERIENCE = Parameter(
+    "experience", "The range that the fit was made from. The fit's own filter and spans apply."
+)
 
 FIT_OPTIONS = (
     Option("link", "log (Poisson deaths; default) or logit (binomial deaths)."),
@@ -41,6 +48,12 @@ class FitSettings:
         return fit(
             experience, self.model, clip=self.clip, exclude=self.exclude, constraint=self.constraint
         )
+
+
+def read_model_names(models: Argument, default: Sequence[str]) -> list[str]:
+    words = models.words()
+    with models.blamed():
+        return list(dict.fromkeys(choose(word, MODEL_NAMES) for word in words or default))
 
 
 def read_fit_settings(name: str, options: Options) -> FitSettings:
@@ -72,3 +85,22 @@ def read_source(
         "exposure": "initial" if initial else "central",
         "fingerprint": grid.fingerprint,
     }
+
+
+def experience_of(block: Block, experience: Argument, options: Options | None = None) -> Experience:
+    """The data that a block was fitted to, read again with the block's own filter and spans.
+
+    Filters among `options` replace the block's. Other data is refused, by its fingerprint.
+    """
+    table = read_table(experience, COLUMNS, options)
+    if not table.selection and block.text("filter") != "none":
+        filters = Options(Argument("filter", block.text("filter")), ()).take_filters()
+        table = table.where({name: kept for name, kept in filters.items() if table.has(name)})
+    ages, years = (Argument(name, block.text(name)).span() for name in ("ages", "years"))
+    grid = experience_from_table(table, ages, years, initial=block.text("exposure") == "initial")
+    if grid.fingerprint != block.text("fingerprint"):
+        raise experience.error(
+            "this is not the data that the model was fitted to, as its fingerprint differs. Give "
+            "the same range, or fit the model again."
+        )
+    return grid
