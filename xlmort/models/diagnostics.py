@@ -57,11 +57,12 @@ def residuals(fit: Fit, experience: Experience) -> Residuals:
 def summarise(residuals: Residuals, by: str) -> ResidualSummary:
     fit, weighted = residuals.fit, ~np.isnan(residuals.scaled)
     rows, columns = np.indices(weighted.shape)
-    labels, positions = {
+    axes: dict[str, tuple[IntArray, IntArray]] = {
         "age": (fit.ages, rows),
         "year": (fit.years, columns),
         "cohort": (fit.cohorts, cohort_positions(*weighted.shape)),
-    }[by]
+    }
+    labels, positions = axes[by]
     present, group, cells = np.unique(positions[weighted], return_inverse=True, return_counts=True)
 
     def total(values: FloatArray) -> FloatArray:
