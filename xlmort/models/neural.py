@@ -82,16 +82,16 @@ class Training:
 
 @dataclass(frozen=True, eq=False)
 class NeuralFit:
-    """`years` and `errors` are keyed by role: fit, validation and test.
+    """`years` are keyed by role: fit, validation and test.
 
-    An error is the root mean square of observed less fitted log rates, over cells with deaths.
+    So are `errors` and `rmse`, which also have `trend_test`: a straight line's, for comparison.
     """
 
     surface: Surface
     trainings: Sequence[Training]
     years: dict[str, IntArray]
     errors: dict[str, float]
-    trend_test_error: float
+    rmse: dict[str, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +112,30 @@ class Cells:
         return (self.deaths > 0) & (self.exposure > 0)
 
     def error(self, log_rates: FloatArray) -> float:
+        """The typical miss in log rates, each cell weighted by how much its deaths can tell.
+
+        Deviance stands for the weighted squares, so that cells with no deaths count. Leaving them
+        out would favour whichever epoch has the highest rates.
+        """
+        exposed = self.exposure > 0
+        deaths = self.deaths[exposed]
+        deviance = _deviance(deaths, _expected(self.exposure[exposed], log_rates[exposed]))
+        return float(np.sqrt(max(deviance, 0) / np.sum(deaths / (1 + deaths / _SHAPE))))
+
+    def rmse(self, log_rates: FloatArray) -> float:
+        """The plain root mean square of the miss in log rates, over the cells that have one."""
         seen = self.has_log_rate
         observed = np.log(self.deaths[seen] / self.exposure[seen])
         return float(np.sqrt(np.mean((observed - log_rates[seen]) ** 2)))
+
+
+def _expected(exposure: FloatArray, log_rates: FloatArray) -> FloatArray:
+    return np.asarray(exposure * np.exp(np.clip(log_rates, -50, 50)))
+
+
+def _deviance(deaths: FloatArray, expected: FloatArray) -> float:
+    spread = (deaths + _SHAPE) * np.log((deaths + _SHAPE) / (expected + _SHAPE))
+    return float(2 * np.sum(xlogy(deaths, deaths / expected) - spread))
 
 
 def fit_neural(
@@ -150,12 +171,14 @@ def fit_neural(
         _train(blank, fitting, validating, units, epochs, seed + n) for n in range(networks)
     ]
     surface = Surface(blank.ages, blank.years, [each.network for each in trainings])
-    errors = {
-        role: Cells.of(experience, own).error(surface.log_rates(own)) for role, own in years.items()
+    scored = {
+        role: (Cells.of(experience, own), surface.log_rates(own)) for role, own in years.items()
     }
-    trend = _trend(Cells.of(experience, np.append(fitting.years, validating.years)), years["test"])
-    trend_error = Cells.of(experience, years["test"]).error(trend)
-    return NeuralFit(surface, trainings, years, errors, trend_error)
+    seen = Cells.of(experience, np.append(fitting.years, validating.years))
+    scored["trend_test"] = scored["test"][0], _trend(seen, years["test"])
+    errors = {role: own.error(log_rates) for role, (own, log_rates) in scored.items()}
+    rmse = {role: own.rmse(log_rates) for role, (own, log_rates) in scored.items()}
+    return NeuralFit(surface, trainings, years, errors, rmse)
 
 
 def _roles(
@@ -216,12 +239,8 @@ def _descend(
         return Network(hidden, output, float(weights[-1]))
 
     def judge(weights: FloatArray) -> tuple[float, FloatArray]:
-        expected = exposure * np.exp(np.clip(network(weights).log_rates(inputs), -50, 50))
-        deviance = 2 * np.sum(
-            xlogy(deaths, deaths / expected)
-            - (deaths + _SHAPE) * np.log((deaths + _SHAPE) / (expected + _SHAPE))
-        )
-        return float(deviance + decay @ weights**2), expected
+        expected = _expected(exposure, network(weights).log_rates(inputs))
+        return _deviance(deaths, expected) + float(decay @ weights**2), expected
 
     weights = _initial_weights(inputs, np.log((deaths + 0.5) / exposure), units, seed)
     loss, expected = judge(weights)

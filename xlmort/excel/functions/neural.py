@@ -60,10 +60,10 @@ def neural(experience: Argument, ages: Argument, options: Options) -> Result:
 
 def _cautions(fit: NeuralFit, data: Experience, epochs: int) -> list[str]:
     notes = [
-        "Errors are root mean squares of log rates. Beyond the fitting years the rates only "
+        "An error is a typical miss in log rates. Beyond the fitting years the rates only "
         "extend the network's curve, with no interval, and decades ahead they can stray far."
     ]
-    if fit.errors["test"] > fit.trend_test_error:
+    if fit.errors["test"] > fit.errors["trend_test"]:
         notes.append("A straight line at each age does better than the network in the test years.")
     if any(each.epoch == epochs for each in fit.trainings):
         notes.append("The validation error was least at the last epoch. More epochs may lower it.")
@@ -75,7 +75,7 @@ def _cautions(fit: NeuralFit, data: Experience, epochs: int) -> list[str]:
         notes.append(f"The data after {last} is not used, and projections start in {last + 1}.")
     if empty := sum((~Cells.of(data, years).has_log_rate).sum() for years in fit.years.values()):
         notes.append(
-            f"{empty} cell(s) have no deaths or no exposure, so no log rate: the errors leave "
-            "them out. Training uses every cell that has exposure in the fitting years."
+            f"{empty} cell(s) have no deaths or no exposure, so no log rate: rmse leaves them "
+            "out. Training and the errors use every cell that has exposure."
         )
     return notes

@@ -9,6 +9,9 @@ from xlmort.errors import XlmortError
 from xlmort.excel.argument import Argument
 from xlmort.excel.cells import Cell, show, to_label, to_number
 from xlmort.excel.reading.table import Table
+from xlmort.tables.spelling import is_missing
+
+_ROWS_SAMPLED = 2_000
 
 
 def column_names(table: Table, names: Argument | str) -> list[str]:
@@ -33,6 +36,12 @@ def to_open_number(cell: Cell) -> float | None:
 
 def numbers_or_none(table: Table, name: str, cure: str = "") -> FloatArray | None:
     """The column's numbers, or None if it is mostly text. Stray text among numbers is refused."""
+    # A spread of rows shows most text for what it is, which saves two passes over a long column.
+    column = table.index(name)
+    spread = {row[column] for row in table.rows[:: len(table) // _ROWS_SAMPLED + 1]}
+    words = [cell for cell in spread if isinstance(cell, str) and not is_missing(cell)]
+    if words and not any(map(_is_number, spread)):
+        return None
     try:
         numbers = table.numbers(name, allow_missing=True, conversion=to_open_number)
     except XlmortError as problem:

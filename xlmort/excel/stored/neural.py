@@ -7,6 +7,7 @@ import numpy as np
 from xlmort.errors import spans
 from xlmort.excel.blocks import Block
 from xlmort.excel.cells import Cell, CellError, Rows
+from xlmort.excel.writing import columns_to_cells
 from xlmort.models.neural import Cells, Network, NeuralFit, Surface
 from xlmort.tables.experience import Experience
 
@@ -25,7 +26,6 @@ def neural_block(
         **settings,
         "epoch": epochs[0] if len(epochs) == 1 else " ".join(map(str, epochs)),
         **{f"{role}_error": error for role, error in fit.errors.items()},
-        "trend_test_error": fit.trend_test_error,
         "fingerprint": experience.fingerprint,
     }
     weights: Rows = [["network", "unit", "age", "year", "bias", "output"]]
@@ -39,6 +39,9 @@ def neural_block(
         by_epoch = np.c_[each.fit_errors, each.validation_errors].tolist()
         errors += [[number, epoch, *row] for epoch, row in enumerate(by_epoch, 1)]
     tables = {
+        "errors": columns_to_cells(
+            {"role": fit.errors, "error": fit.errors.values(), "rmse": fit.rmse.values()}
+        ),
         "members": members,
         "weights": weights,
         "epochs": errors,

@@ -19,7 +19,7 @@ from xlmort.risk.trees.factors import Sample
 from xlmort.risk.trees.interactions import Interaction, Part
 from xlmort.risk.trees.nodes import Condition, Node, Tree, route
 from xlmort.tables.fingerprint import fingerprint
-from xlmort.tables.spelling import is_missing
+from xlmort.tables.spelling import is_missing, parse_number
 
 _Reader = Callable[[Cell], float | None]
 
@@ -62,7 +62,7 @@ def tree_block(
         "branches": _branches(tree, numbers),
     }
     for each in interactions:
-        term = ":".join(map(_term, each.parts))
+        term = ":".join(_term(part, tree.classes[part.factor]) for part in each.parts)
         tables["interactions"].append([term, each.deviance, each.df, each.p_value])
     if pruning is not None:
         tables["pruning"] = columns_to_cells(
@@ -76,8 +76,11 @@ def tree_block(
     return Block("tree", fields, tables, notes)
 
 
-def _term(part: Part) -> str:
+def _term(part: Part, classes: Sequence[str]) -> str:
+    """A factor as MORT_GLM's formula spells it. Codes must not pass there for quantities."""
     name = part.factor if part.factor.isidentifier() else f"`{part.factor}`"
+    if any(parse_number(label, decimal_comma=True) is not None for label in classes):
+        return f"factor({name})"
     cuts = "".join(f", {cut:.15g}" for cut in part.cuts)
     return f"band({name}{cuts})" if cuts else name
 

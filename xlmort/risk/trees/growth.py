@@ -75,7 +75,9 @@ def grow(sample: Sample, rows: IntArray, choose: Chooser, depth: int) -> Node:
         NODES.check(count)
         deaths, exposure = sample.deaths[rows], sample.exposure[rows]
         totals = len(rows), float(deaths.sum()), float(exposure.sum())
-        split = choose(_tallies(sample, rows, deaths, exposure)) if room else None
+        settled = {name for name, condition in met.items() if condition.is_one_class}
+        factors = [factor for factor in sample.factors if factor.name not in settled]
+        split = choose(_tallies(factors, rows, deaths, exposure)) if room else None
         if split is None:
             return Node(into, *totals)
         factor = split.tally.factor
@@ -91,13 +93,13 @@ def grow(sample: Sample, rows: IntArray, choose: Chooser, depth: int) -> Node:
 
 
 def _tallies(
-    sample: Sample, rows: IntArray, deaths: FloatArray, exposure: FloatArray
+    factors: Sequence[TreeFactor], rows: IntArray, deaths: FloatArray, exposure: FloatArray
 ) -> list[Tally]:
     # Most lives do not die, so deaths are summed over the few rows that have any.
     died = np.flatnonzero(deaths > 0)
     deaths = deaths[died]
     tallies = []
-    for factor in sample.factors:
+    for factor in factors:
         codes, size = factor.codes[rows], len(factor.lows)
         exposed = np.bincount(codes, exposure, size).astype(float)
         levels = np.flatnonzero(exposed)

@@ -20,6 +20,10 @@ class Condition:
     classes: tuple[int, ...] = ()
     missing: bool = False
 
+    @property
+    def is_one_class(self) -> bool:
+        return self.between is None and len(self.classes) + self.missing == 1
+
     def holds(self, values: FloatArray) -> BoolArray:
         holds: BoolArray = np.isnan(values) & self.missing
         if self.between is not None:

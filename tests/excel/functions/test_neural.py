@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from tests.shared import records, shared_cells
+from xlmort.excel import call
+
+EXAMPLE = "sex=M; fit=1980 1990 2000; validation=2010; test=2018"
+
+
+@pytest.fixture(scope="module")
+def block():
+    return call("MORT_NEURAL", shared_cells("data/uk.csv"), "0-100", EXAMPLE)
+
+
+def observed(year):
+    rows = records(shared_cells("data/uk.csv"))
+    own = [row for row in rows if (row["year"], row["sex"]) == (year, "M") and row["age"] <= 100]
+    return np.log([row["deaths"] / row["exposure"] for row in own])
+
+
+def by_hand(block, year):
+    """The documented equation, from the cells of the block."""
+    log_rates = np.full(101, records(call("MORT_GET", block, "members"))[0]["output_bias"])
+    age, time = np.sqrt(np.arange(101) / 100), (year - 1979) / 39
+    for unit in records(call("MORT_GET", block, "weights")):
+        log_rates += unit["output"] * np.tanh(
+            unit["age"] * age + unit["year"] * time + unit["bias"]
+        )
+    return log_rates
+
+
+@pytest.mark.parametrize("year", [1980, 1990, 2000])
+def test_the_fit_follows_the_uk_curve_from_infancy(block, year):
+    misses = by_hand(block, year) - observed(year)
+    assert np.abs(misses[:2]).max() < 0.15
+    assert np.sqrt(np.mean(misses**2)) < 0.1
+
+
+def test_the_errors_and_the_chart_follow_from_the_weights(block):
+    errors = {row["role"]: row for row in records(call("MORT_GET", block, "errors"))}
+    for role, year in (("validation", 2010), ("test", 2018)):
+        error = np.sqrt(np.mean((by_hand(block, year) - observed(year)) ** 2))
+        assert errors[role]["rmse"] == pytest.approx(error)
+        assert call("MORT_GET", block, f"{role}_error") == errors[role]["error"]
+    chart = [row for row in records(call("MORT_GET", block, "log_rates")) if row["year"] == 2018]
+    assert [row["observed"] for row in chart] == pytest.approx(observed(2018))
+    assert [row["fitted"] for row in chart] == pytest.approx(by_hand(block, 2018))
+
+
+def test_the_epoch_is_the_one_with_the_least_validation_error(block):
+    best = min(records(call("MORT_GET", block, "epochs")), key=lambda row: row["validation_error"])
+    assert call("MORT_GET", block, "epoch") == best["epoch"]
+
+
+def test_cells_without_deaths_have_no_observed_log_rate():
+    iceland = call(
+        "MORT_NEURAL", shared_cells("data/iceland.csv"), "0-90", f"{EXAMPLE}; networks=2"
+    )
+    rows = records(call("MORT_GET", iceland, "log_rates"))
+    empty = sum(str(row["observed"]) == "#N/A" for row in rows)
+    assert f"{empty} cell(s) have no deaths" in call("MORT_GET", iceland, "notes")[-1][0]
+    assert len(call("MORT_GET", iceland, "members")) == 3
