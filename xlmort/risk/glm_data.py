@@ -1,0 +1,96 @@
+"""The rows that a GLM is fitted to, with each variable of its formula as classes or numbers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from xlmort.arrays import FloatArray, IntArray
+from xlmort.errors import XlmortError
+from xlmort.risk.columns import BLANK, Classes, classify, combinations, transformed
+from xlmort.risk.effects import Data, find_column
+from xlmort.risk.families import Family
+from xlmort.risk.formula import Formula, Term, Variable
+from xlmort.risk.observations import Observations, observe
+from xlmort.tables.fingerprint import fingerprint
+
+_LARGEST_REGRESSOR = 1e30
+
+
+@dataclass(frozen=True)
+class Total:
+    rows: int
+    exposure: float
+    response: float
+
+
+@dataclass(frozen=True, eq=False)
+class GlmData:
+    seen: Observations
+    factors: Mapping[Variable, Classes]
+    numbers: Mapping[Variable, FloatArray]
+    notes: tuple[str, ...]
+    _totals: dict[Term, dict[tuple[str, ...], Total]] = field(default_factory=dict, repr=False)
+
+    def cells(self) -> tuple[IntArray, IntArray]:
+        """Group the rows that agree in every variable: each row's cell, and a row of each cell."""
+        codes = [classes.codes for classes in self.factors.values()]
+        codes += [np.unique(each, return_inverse=True)[1] for each in self.numbers.values()]
+        return combinations(codes, len(self.seen.response))
+
+    def totals(self, term: Term) -> dict[tuple[str, ...], Total]:
+        """The totals of each combination of the term's classes that occurs."""
+        if term not in self._totals:
+            factors = [self.factors[each] for each in term if each in self.factors]
+            groups, examples = combinations([x.codes for x in factors], len(self.seen.response))
+            sums = [np.bincount(groups, x) for x in (None, self.seen.exposure, self.seen.response)]
+            self._totals[term] = {
+                tuple(each.labels[each.codes[row]] for each in factors): Total(*total)
+                for row, *total in zip(examples, *(each.tolist() for each in sums), strict=True)
+            }
+        return self._totals[term]
+
+    def fingerprint(self) -> str:
+        codes = [classes.codes for classes in self.factors.values()]
+        return fingerprint(self.seen.response, self.seen.exposure, *codes, *self.numbers.values())
+
+
+def prepare(formula: Formula, data: Data, family: Family, *, initial: bool = False) -> GlmData:
+    """A bare column is numeric if it holds numbers, and otherwise a factor."""
+    columns = {variable: find_column(data, variable.column) for variable in formula.variables}
+    numeric = {
+        variable: column
+        for variable, column in columns.items()
+        if variable.transform in ("log", "power")
+        or (not variable.transform and column.holds_numbers())
+    }
+    response = find_column(data, formula.response)
+    exposure = None if formula.offset is None else find_column(data, formula.offset)
+    if any(each and len(each) != len(response) for each in [exposure, *columns.values()]):
+        raise XlmortError("The columns differ in length. Give each a value for every row.")
+    seen = observe(response, exposure, family, initial=initial, numeric=list(numeric.values()))
+    notes = list(seen.notes)
+    factors, numbers = {}, {}
+    for variable, whole_column in columns.items():
+        column = whole_column.keep(seen.used)
+        if variable in numeric:
+            numbers[variable] = transformed(variable, column)
+            usable = np.abs(numbers[variable]) <= _LARGEST_REGRESSOR
+            column.refuse(~usable, f"gives {variable} no usable value. Correct it, or use bands.")
+            continue
+        factors[variable] = classes = classify(variable, column)
+        if len(classes.labels) == 1:
+            raise XlmortError(
+                f"{variable} has only the class {classes.labels[0]} in these rows, so it has no "
+                "effect to estimate. Remove it from the formula."
+            )
+        if BLANK in classes.labels:
+            notes.append(
+                f"{np.sum(classes.codes == classes.labels.index(BLANK))} row(s) where "
+                f"{variable.column} is blank or NA form the class {BLANK}."
+            )
+        if variable.transform == "band" and len({*classes.labels} - {BLANK}) <= len(
+            variable.numbers
+        ):
+            notes.append(f"Some bands of {variable} have no rows, and so no rate.")
+    return GlmData(seen, factors, numbers, tuple(notes))

@@ -1,0 +1,111 @@
+"""Maximum likelihood for a GLM, by statsmodels' iteratively reweighted least squares.
+
+Rows with the same regressors are pooled first. Their weighted mean and total weight give the
+same score and information as the rows do, in every family, so pooling only saves time.
+"""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from xlmort.arrays import FloatArray, IntArray
+from xlmort.errors import XlmortError
+from xlmort.risk.families import Family
+
+_MOST_ITERATIONS = 100
+_TOLERANCE = 1e-10
+_VANISHING = 1e-13
+"""A fitted rate this close to the end of its range means that an estimate is running off."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    estimates: FloatArray
+    unit_errors: FloatArray
+    """Standard errors at a dispersion of 1."""
+    iterations: int
+
+
+def solve(
+    matrix: FloatArray, cells: IntArray, response: FloatArray, exposure: FloatArray, family: Family
+) -> Solution:
+    """Fit rows whose regressors are `matrix[cells]`."""
+    row_weights = family.weights(exposure)
+    weights = np.bincount(cells, row_weights, len(matrix))
+    totals = np.bincount(cells, row_weights * response / exposure, len(matrix))
+    if not weights.all():
+        matrix, totals, weights = matrix[weights > 0], totals[weights > 0], weights[weights > 0]
+    # statsmodels warns of exact fits and of steps out of range. The result is checked instead.
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        try:
+            solution = _maximise(matrix, totals / weights, weights, family)
+        except (ValueError, np.linalg.LinAlgError):
+            solution = None
+    if solution is not None:
+        return solution
+    if family.link in ("log", "logit", "probit") and (family.name, family.link) != (
+        "binomial",
+        "log",
+    ):
+        raise XlmortError(
+            "The fit does not converge: some estimate grows without limit, as when the terms "
+            "single out rows that have no deaths. Use fewer terms or wider classes."
+        )
+    better = "logit" if family.name == "binomial" else "log"
+    raise XlmortError(
+        f"The fit does not converge: the {family.link} link leads to rates that the {family.name} "
+        f"family cannot have. Use link={better}, or fewer terms."
+    )
+
+
+def _maximise(
+    matrix: FloatArray, observed: FloatArray, weights: FloatArray, family: Family
+) -> Solution | None:
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    distribution = family.in_statsmodels()
+    # An orthonormal basis makes the fit and its tolerance the same whatever the columns' units.
+    basis, triangle = linalg.qr(matrix, mode="economic")
+    if (
+        len(basis) < matrix.shape[1]
+        or (np.abs(triangle.diagonal()) <= 1e-10 * np.linalg.norm(triangle, axis=0)).any()
+    ):
+        return None
+
+    def root_weights(rates: FloatArray) -> FloatArray:
+        return np.asarray(np.sqrt(weights * distribution.weights(rates)))
+
+    rates = (np.abs(observed) + np.average(np.abs(observed), weights=weights)) / 2
+    if family.link in ("logit", "probit") or family.name == "binomial":
+        rates = np.minimum(rates, 0.99)
+    working = distribution.link(rates) + distribution.link.deriv(rates) * (observed - rates)
+    root = root_weights(rates)
+    start = linalg.lstsq(basis * root[:, None], working * root)[0]
+    if not family.allows(family.rates(basis @ start)).all():
+        start = basis.T @ np.full(len(basis), distribution.link(np.average(rates, weights=weights)))
+    size = np.linalg.norm(start) + np.sqrt(len(basis)) * (family.link in ("log", "logit", "probit"))
+    result = GLM(observed, basis, distribution, var_weights=weights, hasconst=False).fit(
+        start,
+        maxiter=_MOST_ITERATIONS,
+        scale=1.0,
+        tol_criterion="params",
+        atol=_TOLERANCE * size,
+        wls_method="qr",
+    )
+    rates = family.rates(basis @ result.params)
+    if not result.converged or not family.allows(rates).all():
+        return None
+    if family.counts and rates.min() < _VANISHING * max(rates.mean(), 0.01):
+        return None
+    if family.name == "binomial" and rates.max() > 1 - _VANISHING:
+        return None
+    information_root = np.linalg.qr(basis * root_weights(rates)[:, None], mode="r") @ triangle
+    inverse = linalg.solve_triangular(information_root, np.eye(len(triangle)))
+    return Solution(
+        linalg.solve_triangular(triangle, result.params),
+        np.linalg.norm(inverse, axis=1),
+        int(result.fit_history["iteration"]),
+    )
