@@ -1,0 +1,138 @@
+"""Reads experience whose rows fall into groups, for smoothing and for actual against expected."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlmort.arrays import IntArray
+from xlmort.excel.argument import Argument
+from xlmort.excel.options import Option, Options
+from xlmort.excel.reading.axes import is_open_age
+from xlmort.excel.reading.experience import (
+    COLUMNS,
+    Counts,
+    is_initial,
+    read_ages,
+    read_counts,
+    read_years,
+    refuse_totals,
+)
+from xlmort.excel.reading.table import Factor, Table, read_table
+from xlmort.experience.graduation import GroupedExperience
+from xlmort.experience.groups import Class, as_class, class_order
+from xlmort.experience.study import AMOUNT_COLUMNS
+from xlmort.tables.spelling import usual_name
+
+BY = Option(
+    "by",
+    "The columns whose classes are smoothed apart, or none; rows are summed over the rest. "
+    "Default: every column that tells apart rows of one age and year.",
+)
+POOL = Option("pool", "true sums the years into one curve a group. Default: false.")
+
+_MEASURES = {usual_name(name) for name in (*COLUMNS, *AMOUNT_COLUMNS, "crude", "smoothed")}
+_NO_YEAR = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """Row `i` is in group `codes[i]`, whose class in each of `names` is in `classes[codes[i]]`."""
+
+    names: list[str]
+    codes: IntArray
+    classes: list[list[Class]]
+
+
+def group_rows(factors: dict[str, Factor], size: int) -> Grouping:
+    """The combinations of classes that occur, in ascending order."""
+    codes = np.zeros(size, np.int64)
+    first = np.zeros(1, np.int64)
+    labels = [[as_class(text) for text in factor.classes] for factor in factors.values()]
+    for factor, classes in zip(factors.values(), labels, strict=True):
+        keys = class_order(classes)
+        rank = np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
+        combined = codes * len(keys) + rank[factor.codes]
+        _, first, codes = np.unique(combined, return_index=True, return_inverse=True)
+    pairs = list(zip(factors.values(), labels, strict=True))
+    members = [[classes[factor.codes[row]] for factor, classes in pairs] for row in first]
+    return Grouping(list(factors), codes, members)
+
+
+def read_single_ages(experience: Argument, options: Options) -> tuple[Counts, IntArray]:
+    """The counts and age of each row, refusing bands of ages and swapped columns."""
+    table = read_table(experience, ("age", "deaths", "exposure"), options)
+    age = read_ages(table)
+    codes, is_open = table.distinct("age", is_open_age)
+    table.require(
+        ~np.array(is_open)[codes],
+        "age",
+        "is an open age group. Leave it out with an option such as age=0-94.",
+    )
+    gaps = np.diff(np.unique(age)).astype(np.int64)
+    if len(gaps) >= 4 and np.mean(gaps % 5 == 0) >= 0.6:
+        raise experience.error(
+            "its ages rise in steps of 5 or more, so they look like bands. Supply single ages."
+        )
+    counts = read_counts(table, initial=is_initial(options))
+    if counts.deaths.sum() > counts.exposure.sum() or not counts.exposure.any():
+        raise experience.error(
+            "it has no exposure, or less than its deaths. Check that the columns are not swapped."
+        )
+    return counts, age
+
+
+def other_columns(table: Table) -> list[str]:
+    """The columns that could hold classes."""
+    return [name for name in table.names if usual_name(name) not in _MEASURES]
+
+
+def read_grouped(
+    experience: Argument, options: Options
+) -> tuple[GroupedExperience, Grouping, bool]:
+    """For a function that declares `BY`, `POOL` and `EXPOSURE`. Also says if years are kept."""
+    counts, age = read_single_ages(experience, options)
+    table = counts.table
+    year = read_years(table) if table.has("year") else np.full(len(age), _NO_YEAR)
+    words = options.words("by")
+    if not words:
+        names = _telling_columns(table, year * 1000 + age)
+    elif [word.lower() for word in words] == ["none"]:
+        names = []
+    else:
+        names = [table.header(word) for word in words if usual_name(word) not in ("age", "year")]
+    refuse_totals(table, text_columns(table, names))
+    if clash := [name for name in names if name not in other_columns(table)]:
+        raise options.error("by", f"{clash[0]} is not a column of classes. Remove it.")
+    grouping = group_rows({name: table.factor(name) for name in names}, len(table))
+    has_years = table.has("year") and not options.flag("pool")
+    year = year if has_years else np.full(len(age), _NO_YEAR)
+    rows = GroupedExperience.from_rows(grouping.codes, year, age, counts.deaths, counts.exposure)
+    return rows, grouping, has_years
+
+
+def text_columns(table: Table, except_: Sequence[str]) -> list[str]:
+    """Columns of labels, any of which might mark rows as totals."""
+    return [
+        name for name in other_columns(table) if name not in except_ and not table.is_numeric(name)
+    ]
+
+
+def _telling_columns(table: Table, cell: IntArray) -> list[str]:
+    """Text that is constant or splits cells; then whole numbers, while cells still share rows."""
+    names = []
+    text = text_columns(table, ())
+    cells = len(np.unique(cell))
+    split = cell
+    for name in text:
+        factor = table.factor(name)
+        if len(factor.classes) == 1 or len(np.unique(cell * len(cell) + factor.codes)) > cells:
+            names.append(name)
+            split = np.unique(split * len(cell) + factor.codes, return_inverse=True)[1]
+    for name in other_columns(table):
+        if name not in text and not (table.numbers(name, allow_missing=True) % 1 > 0).any():
+            finer = np.unique(split * len(cell) + table.factor(name).codes, return_inverse=True)[1]
+            if finer.max() + 1 > len(np.unique(split)):
+                names.append(name)
+                split = finer
+    return [name for name in table.names if name in names]

@@ -1,0 +1,39 @@
+"""Reads a range of policy records into an exposure study."""
+
+import numpy as np
+
+from xlmort.excel.argument import Argument
+from xlmort.excel.cells import Cell, as_error, to_label
+from xlmort.excel.options import Options
+from xlmort.excel.reading.table import Table
+from xlmort.experience.policy_columns import find_header
+from xlmort.experience.records import Column
+from xlmort.experience.study import Study, StudySettings
+
+
+def read_policies(argument: Argument, settings: StudySettings, options: Options) -> Study:
+    """Rows are numbered as on the sheet if the host says where the range is, else from its top."""
+    with argument.blamed():
+        top = find_header(argument.rows)
+        headers = [argument.convert(top, column, to_label) for column in range(argument.shape[1])]
+        study = Study(headers, settings)
+    positions = np.arange(top + 1, argument.shape[0])
+    if not positions.size:
+        raise argument.error("there are no rows below the header. Select the data as well.")
+    table = Table(argument, headers, top, argument.rows[top + 1 :], positions)
+    table = table.where(options.take_filters(), options.keys)
+    columns = {}
+    for position in study.layout.positions:
+        codes, cells = table.distinct(headers[position], _as_it_is)
+        columns[position] = Column(codes, cells)
+    for name, place in study.layout.by.items():
+        if place is not None:
+            table.distinct(name, to_label)  # Refuses an error value or a date, naming its cell.
+    with argument.blamed():
+        study.add(table.positions + (argument.origin.row if argument.origin else 1), columns)
+    return study
+
+
+def _as_it_is(cell: Cell) -> Cell:
+    """An error value is left for the study to report by row, and so must not pass for a number."""
+    return as_error(cell) or cell

@@ -1,0 +1,97 @@
+"""Actual against expected deaths, with exact intervals and limited-fluctuation credibility."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaincinv, ndtri
+
+from xlmort.arrays import FloatArray, IntArray
+from xlmort.errors import XlmortError, spans
+from xlmort.tables.rates import Rates, m_from_q
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A value a group. Where nothing is expected, all but `actual` and `expected` are NaN."""
+
+    actual: FloatArray
+    expected: FloatArray
+    ratio: FloatArray
+    lower: FloatArray
+    upper: FloatArray
+    credibility: FloatArray
+    credible_ratio: FloatArray
+
+
+def full_credibility(probability: float = 0.9, tolerance: float = 0.05) -> float:
+    """The deaths that put a ratio within `tolerance` of the truth with that probability."""
+    return float(ndtri((1 + probability) / 2) / tolerance) ** 2
+
+
+def compare(
+    actual: FloatArray,
+    expected: FloatArray,
+    variance: FloatArray | None = None,
+    *,
+    level: float = 0.95,
+    standard: float = full_credibility(),
+) -> Comparison:
+    """For amounts, `variance` is the expected sum of squared claims; for lives, leave it out.
+
+    Claims then count as deaths of size variance / expected, which matches their first two moments.
+    """
+    base = np.where(expected > 0, expected, np.nan)
+    size = 1.0 if variance is None else np.where(variance > 0, variance, np.nan) / base
+    deaths, tail = actual / size, (1 - level) / 2
+    least = np.where(deaths > 0, gammaincinv(np.where(deaths > 0, deaths, 1), tail), 0.0)
+    most = gammaincinv(deaths + 1, 1 - tail)
+    ratio = actual / base
+    credibility = np.where(expected > 0, np.minimum(1.0, np.sqrt(deaths / standard)), np.nan)
+    blend = credibility * ratio + 1 - credibility
+    return Comparison(
+        actual, expected, ratio, least * size / base, most * size / base, credibility, blend
+    )
+
+
+def expected_rates(
+    rates: Rates,
+    age: IntArray,
+    year: IntArray | None = None,
+    duration: IntArray | None = None,
+    issue_age: IntArray | None = None,
+) -> FloatArray:
+    """The table's central rate for each row. A select table needs `duration`, counted from 1."""
+    column = np.zeros(len(age), np.int64)
+    if rates.years is not None:
+        if year is None:
+            raise XlmortError("The rates vary by year. Give the experience a year column.")
+        column = _positions(rates.years, year, "year")
+    is_select = np.zeros(len(age), dtype=bool)
+    q = np.empty(len(age))
+    if rates.select is not None:
+        if duration is None:
+            raise XlmortError(
+                "A select table needs a duration column. Add duration to MORT_EXPOSE's by, or "
+                "give the ultimate rates alone."
+            )
+        is_select = duration <= rates.select.shape[1]
+        selected_at = (age - duration + 1 if issue_age is None else issue_age)[is_select]
+        row = _positions(rates.ages, selected_at, "issue_age")
+        q[is_select] = rates.select[row, duration[is_select] - 1]
+    q[~is_select] = rates.q[_positions(rates.ages, age[~is_select], "age"), column[~is_select]]
+    if not (q < 1).all():
+        raise XlmortError(
+            f"At ages {spans(age[~(q < 1)])} the rates are 1 or unpublished, so give no expected "
+            "deaths. Leave those out with an option such as age=20-99."
+        )
+    return m_from_q(q)
+
+
+def _positions(axis: IntArray, values: IntArray, what: str) -> IntArray:
+    outside = (values < axis[0]) | (values > axis[-1])
+    if outside.any():
+        raise XlmortError(
+            f"There is exposure at {what} {spans(values[outside])}, which the rates lack. Extend "
+            f'the rates, or add the option "{what}={axis[0]}-{axis[-1]}".'
+        )
+    return np.asarray(values - axis[0], dtype=np.int64)

@@ -1,0 +1,84 @@
+"""Numbers the combinations of classes that policies fall into, across batches."""
+
+import datetime
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlmort import limits
+from xlmort.arrays import BoolArray, IntArray
+from xlmort.errors import XlmortError
+from xlmort.experience.records import Column, label
+from xlmort.tables.spelling import SEXES, parse_span, usual_name
+
+Class = str | int | float
+_PLAIN_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,14})(\.[0-9]*[1-9])?")
+
+
+class Groups:
+    """Spellings of a class are merged under the first: case is ignored, and `Male` is `M`."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._names = list(names)
+        self._classes: list[dict[str, tuple[int, Class]]] = [{} for _ in names]
+        self._groups: dict[tuple[int, ...], int] = {}
+
+    def assign(self, columns: Sequence[Column], wanted: BoolArray) -> IntArray:
+        """The group of each wanted row."""
+        codes = [self._codes(n, column, wanted) for n, column in enumerate(columns)]
+        combined = np.zeros(int(wanted.sum()), np.int64)
+        for column, classes in zip(codes, self._classes, strict=True):
+            combined = combined * len(classes) + column
+            combined = (np.cumsum(np.bincount(combined) > 0) - 1)[combined]
+            limits.GROUPS.check(combined.max(initial=0))
+        example = np.zeros(combined.max(initial=-1) + 1, np.int64)
+        example[combined] = np.arange(len(combined))
+        numbers = [
+            self._groups.setdefault(tuple(int(column[row]) for column in codes), len(self._groups))
+            for row in example
+        ]
+        limits.GROUPS.check(len(self._groups))
+        return np.array(numbers, np.int64)[combined]
+
+    def classes(self) -> list[list[Class]]:
+        """Each group's class in each column."""
+        spellings = [[spelling for _, spelling in each.values()] for each in self._classes]
+        return [[spellings[n][code] for n, code in enumerate(codes)] for codes in self._groups]
+
+    def _codes(self, position: int, column: Column, wanted: BoolArray) -> IntArray:
+        name, classes = self._names[position], self._classes[position]
+        used = column.codes[wanted]
+        merged = np.zeros(len(column.values), np.int64)
+        for code in np.flatnonzero(np.bincount(used)).tolist():
+            if isinstance(column.values[code], datetime.date):
+                raise XlmortError(
+                    f"The column {name} holds dates, which cannot be classes. If Excel made them "
+                    "from text such as 1-4, format the cells as Text and type them again."
+                )
+            text = label(column.values[code])
+            key = " ".join(text.casefold().split())
+            key = SEXES.get(key, key) if usual_name(name) == "sex" else key
+            merged[code] = classes.setdefault(key, (len(classes), as_class(text)))[0]
+            if len(classes) > limits.CLASSES.most:
+                raise XlmortError(
+                    f"The column {name} has over {limits.CLASSES.most} classes. "
+                    f"{limits.CLASSES.cure}"
+                )
+        return merged[used]
+
+
+def as_class(text: str) -> Class:
+    """A number where the text plainly spells one. A code such as 007 stays text."""
+    match = _PLAIN_NUMBER.fullmatch(text)
+    return text if match is None else float(text) if match[2] else int(text)
+
+
+def class_order(classes: Sequence[Class]) -> list[tuple[float, str]]:
+    """A key that sorts numbers, and bands such as 5-9, by value and before other text."""
+    return [
+        ((parse_span(each) or [np.inf])[0], each.casefold())
+        if isinstance(each, str)
+        else (each, "")
+        for each in classes
+    ]

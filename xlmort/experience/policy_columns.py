@@ -1,0 +1,129 @@
+"""Which column of a policy file plays which part."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from xlmort.errors import XlmortError, listing, suggest
+from xlmort.tables.spelling import header_key, usual_name
+
+_SPELLINGS = {
+    "id": "policynumber policyno policynum polnum polno policyid policy memberid contractnumber",
+    "type": "policytype product producttype plan plantype",
+    "term": "policyterm termyears",
+    "amount": "faceamount face facevalue sumassured suminsured benefit benefitamount pension",
+    "issue_year": "yearofissue entryyear yearofentry",
+    "issue_age": "ageatissue entryage ageatentry",
+    "death_year": "yearofdeath",
+    "lapse_year": "yearoflapse",
+    "died": "deathindicator deathflag death dead deceased",
+    "lapsed": "lapseindicator lapseflag lapse",
+    "birth": "birthdate dateofbirth dob born birthday",
+    "entry": "entrydate dateofentry start startdate",
+    "issue": "issuedate dateofissue commencementdate inceptiondate effectivedate",
+    "exit": "exitdate dateofexit end enddate terminationdate dateoftermination termdate",
+    "status": "policystatus exitstatus exitreason reasonforexit exittype modeofexit",
+    "death_date": "dateofdeath dod",
+    "lapse_date": "dateoflapse",
+    "expiry": "expirydate expirationdate maturitydate",
+}
+ROLES = tuple(_SPELLINGS)
+DATE_ROLES = ("birth", "entry", "issue", "exit", "death_date", "lapse_date", "expiry")
+_EITHER_LAYOUT = ("id", "type", "term", "amount", "died", "lapsed", "status")
+_WHOLE_YEAR_ROLES = ("issue_year", "issue_age", "death_year", "lapse_year")
+_ROLE_OF = {
+    spelling: role
+    for role, others in _SPELLINGS.items()
+    for spelling in (header_key(role), *others.split())
+}
+ROWS_SEARCHED_FOR_HEADER = 50
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`roles` and `by` give positions among `headers`. A `by` column that is derived has none."""
+
+    headers: Sequence[str]
+    dated: bool
+    roles: dict[str, int]
+    by: dict[str, int | None]
+    by_duration: bool
+
+    @property
+    def positions(self) -> list[int]:
+        """The columns that must be read."""
+        return sorted({*self.roles.values(), *(n for n in self.by.values() if n is not None)})
+
+
+def find_header(rows: Sequence[Sequence[object]]) -> int:
+    """The row that names the most columns of a policy file. Title rows may come before it."""
+    scores = [
+        len({_ROLE_OF.get(header_key(cell)) for cell in row if isinstance(cell, str)} - {None})
+        for row in rows[:ROWS_SEARCHED_FOR_HEADER]
+    ]
+    if max(scores, default=0) >= 2:
+        return scores.index(max(scores))
+    widths = [sum(cell not in (None, "") for cell in row) for row in rows[: len(scores)]]
+    if not any(widths):
+        raise XlmortError("There are no policies. Give a header row, then a row a policy.")
+    return widths.index(max(widths))
+
+
+def find_layout(headers: Sequence[str], by: Sequence[str], stated: Mapping[str, str]) -> Layout:
+    """Match headers to roles. `stated` gives the header of any role that is spelt unusually."""
+    found: dict[str, list[int]] = {}
+    for position, header in enumerate(headers):
+        if role := _ROLE_OF.get(header_key(header)):
+            found.setdefault(role, []).append(position)
+    for role, header in stated.items():
+        if role not in ROLES:
+            raise XlmortError(f"'{role}' is not a column's role. {suggest(role, ROLES)}")
+        found[role] = [_position(headers, header)]
+    dated = _is_dated(found, headers)
+    roles = {}
+    for role in (*_EITHER_LAYOUT, *(DATE_ROLES if dated else _WHOLE_YEAR_ROLES)):
+        if len(found.get(role, ())) > 1:
+            both = " and ".join(f"'{headers[position]}'" for position in found[role][:2])
+            raise XlmortError(
+                f"Columns {both} could both be the {role} column. Rename one, or choose with the "
+                f"option columns, as in {role}:{header_key(headers[found[role][0]])}."
+            )
+        if role in found:
+            roles[role] = found[role][0]
+    grouping: dict[str, int | None] = {}
+    for name in by:
+        derived = _ROLE_OF.get(header_key(name))
+        if dated and derived in ("issue_age", "issue_year") and derived not in found:
+            grouping[derived] = None
+        elif usual_name(name) not in ("age", "year", "duration"):
+            position = _position(headers, name)
+            grouping[headers[position]] = position
+    return Layout(headers, dated, roles, grouping, "duration" in map(header_key, by))
+
+
+def is_issue_age(header: str) -> bool:
+    return _ROLE_OF.get(header_key(header)) == "issue_age"
+
+
+def _is_dated(found: Mapping[str, object], headers: Sequence[str]) -> bool:
+    has_cause = "exit" in found and ("status" in found or "died" in found)
+    has_start = "birth" in found and ("entry" in found or "issue" in found)
+    if has_start and (has_cause or "death_date" in found):
+        return True
+    if all(role in found for role in ("issue_year", "issue_age", "death_year")):
+        return False
+    raise XlmortError(
+        "Policies need columns headed birth, entry, exit and status; or issue year, issue age, "
+        f"year of death and year of lapse. The headers are: {listing(filter(None, headers), 20)}. "
+        "Rename them, or name them with the option columns, as in birth:Geboren."
+    )
+
+
+def _position(headers: Sequence[str], name: str) -> int:
+    for spelling in (header_key, usual_name):
+        found = [n for n, each in enumerate(headers) if each and spelling(each) == spelling(name)]
+        if len(found) > 1:
+            raise XlmortError(f"Two columns are called '{name}'. Rename one.")
+        if found:
+            return found[0]
+    choices = [*filter(None, headers), "duration"]
+    raise XlmortError(f"No column is called '{name[:60]}'. {suggest(name, choices)}")
