@@ -23,9 +23,23 @@ _SYNONYMS = {
 }
 _USUAL_NAME = {other: name for name, others in _SYNONYMS.items() for other in others.split()}
 
-_PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_COMMA_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
-_DECIMAL_COMMA = re.compile(r"[+-]?([0-9]*|[1-9][0-9]{0,2}(\.[0-9]{3})+),[0-9]+([eE][+-]?[0-9]+)?")
+_GAPS = " \u00a0\u202f\u2009'\u2019"
+"""Thousands separators that are never a decimal mark."""
+
+
+def _number_pattern(mark: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}(?:[{thousands}{_GAPS}][0-9]{{3}})+"
+    lakhs = rf"[1-9][0-9]?(?:[{thousands}][0-9]{{2}})+[{thousands}][0-9]{{3}}"
+    whole = rf"(?:[0-9]+|{grouped}|{lakhs})" if mark == "." else rf"(?:[0-9]+|{grouped})"
+    digits = rf"(?:{whole}(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
+    return re.compile(rf"([+\-\u2212]?{digits}(?:[eE][+-]?[0-9]+)?)\s*(%?)")
+
+
+_NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_TO_PLAIN = {
+    ".": str.maketrans("\u2212", "-", f",{_GAPS}"),
+    ",": str.maketrans("\u2212,", "-.", f".{_GAPS}"),
+}
 _SPAN = re.compile(r"([0-9]{1,6})\s*(?:-|\u2013|\u2014|:|to)\s*([0-9]{1,6})")
 
 
@@ -44,29 +58,35 @@ def is_missing(text: str) -> bool:
     return text.strip().casefold() in MISSING
 
 
+def parse_marked_number(text: str, mark: str) -> float | None:
+    """The number that `text` spells with the decimal mark `.` or `,`, or None. `4%` is 0.04."""
+    match = _NUMBER[mark].fullmatch(text.strip())
+    if match is None:
+        return None
+    number = float(match[1].translate(_TO_PLAIN[mark])) / (100 if match[2] else 1)
+    return number if math.isfinite(number) else None
+
+
+def decimal_mark(text: str) -> str | None:
+    """The mark that a number must be using: `,` for `0,5`, but None for `1,234` and for `7`."""
+    marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text.strip())]
+    return marks[0] if len(marks) == 1 else None
+
+
 def parse_number(text: str, *, decimal_comma: bool = False) -> float | None:
-    """The number that `text` spells, or None. `4%` is 0.04.
+    """The number that `text` spells with either decimal mark, or None.
 
     `1,234` reads two ways, and is refused unless the comma is known to be a decimal mark.
     """
-    text = text.strip()
-    divisor = 1.0
-    if text.endswith("%"):
-        text, divisor = text[:-1].rstrip(), 100.0
-    with_thousands, with_comma = _COMMA_THOUSANDS.fullmatch(text), _DECIMAL_COMMA.fullmatch(text)
-    if with_thousands and with_comma and not decimal_comma:
-        raise XlmortError(
-            f"'{text}' could have a decimal comma or a thousands separator. "
-            "Store it as a number, not as text."
-        )
-    if with_comma:
-        text = text.replace(".", "").replace(",", ".")
-    elif with_thousands:
-        text = text.replace(",", "")
-    if not _PLAIN.fullmatch(text):
-        return None
-    number = float(text) / divisor
-    return number if math.isfinite(number) else None
+    with_point, with_comma = parse_marked_number(text, "."), parse_marked_number(text, ",")
+    if with_point is None or with_comma is None or "," not in text:
+        return with_comma if with_point is None else with_point
+    if decimal_comma:
+        return with_comma
+    raise XlmortError(
+        f"'{text.strip()}' could have a decimal comma or a thousands separator. "
+        "Store it as a number, not as text."
+    )
 
 
 def parse_span(text: str) -> tuple[int, int] | None:
