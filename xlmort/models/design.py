@@ -94,25 +94,42 @@ class Design:
             predictor += at.cohort_loading[:, None] * at.gamma[self._cohorts]
         return predictor
 
-    def derivatives(
-        self, at: Parameters, residual: FloatArray, variance: FloatArray, *, exact: bool
-    ) -> tuple[FloatArray, FloatArray]:
-        """The score, and the upper triangle of the observed (`exact`) or expected information."""
+    def score(self, at: Parameters, residual: FloatArray) -> FloatArray:
+        """The gradient of the log-likelihood, given each cell's deaths less expected deaths."""
         slopes = self._slopes(at)
-        score = np.concatenate(
+        return np.concatenate(
             [self._sum(residual * slopes[name], run.axis) for name, run in self._runs.items()]
         )
+
+    def information(
+        self, at: Parameters, variance: FloatArray, residual: FloatArray | None = None
+    ) -> FloatArray:
+        """The upper triangle of the expected information, or with `residual` of the observed."""
+        slopes = self._slopes(at)
         weighted = {name: variance * slope for name, slope in slopes.items()}
         information = np.zeros((self.size, self.size))
         flat = information.reshape(-1)
         for first, second, entries in self._pairs:
             cells = weighted[first] * slopes[second]
-            if exact and (first, second) in self._products:
+            if residual is not None and (first, second) in self._products:
                 cells -= residual
             axis = self._runs[first].axis
             flat[entries] = self._sum(cells, axis) if axis == self._runs[second].axis else cells
         information[self._idle, self._idle] = 1.0
-        return score, information
+        return information
+
+    def overshoot(self, step: FloatArray) -> FloatArray:
+        """What a step adds to the predictor beyond its linear part, through products of terms."""
+        change = self.unpack(step)
+        product = np.zeros(self._cohorts.shape)
+        if FREE in self.model.period:
+            free = self.model.period.index(FREE)
+            product += change.beta[free][:, None] * change.kappa[free]
+        if self.model.cohort == FREE:
+            assert change.cohort_loading is not None
+            assert change.gamma is not None
+            product += change.cohort_loading[:, None] * change.gamma[self._cohorts]
+        return product
 
     def _slopes(self, at: Parameters) -> dict[str, FloatArray]:
         """How each cell's predictor moves with the one element of each parameter that it uses."""

@@ -168,14 +168,24 @@ def _solve(
     start: Parameters | None,
 ) -> tuple[Design, Solution, str]:
     """The design and solution under the constraint that was finally used, and its name."""
-    chosen = model.with_hunt_villegas() if constraint == HUNT_VILLEGAS else model
-    design = Design(chosen, ages, exposure > 0)
+    design = Design(
+        model.with_hunt_villegas() if constraint == HUNT_VILLEGAS else model, ages, exposure > 0
+    )
     start = start or starting_values(design, ages, deaths, exposure)
-    may_fall_back = constraint == AUTO and model.may_run_away
-    solution = maximise(design, deaths, exposure, start, stop_runaway=may_fall_back)
-    if may_fall_back and not solution.converged:
-        return _solve(model, ages, deaths, exposure, HUNT_VILLEGAS, start)
-    return design, solution, HUNT_VILLEGAS if constraint == HUNT_VILLEGAS else USUAL
+    if constraint == HUNT_VILLEGAS:
+        return design, maximise(design, deaths, exposure, start), HUNT_VILLEGAS
+    solution = maximise(design, deaths, exposure, start, stop_runaway=model.may_run_away)
+    if solution.converged or not model.may_run_away:
+        return design, solution, USUAL
+    # The climb can run off along one ridge while a finite optimum lies on another, so it is tried
+    # once more from the Hunt-Villegas fit, which lies between them.
+    detrended_design, detrended, _ = _solve(model, ages, deaths, exposure, HUNT_VILLEGAS, start)
+    released = maximise(
+        design, deaths, exposure, detrended.parameters, stop_runaway=constraint == AUTO
+    )
+    if released.converged or constraint == USUAL:
+        return design, released, USUAL
+    return detrended_design, detrended, HUNT_VILLEGAS
 
 
 def _notes(

@@ -11,13 +11,15 @@ from xlmort.models.likelihoods import LIKELIHOODS
 from xlmort.models.parameters import Parameters
 
 MOST_STEPS = 100
-RUNAWAY_GAMMA = 10.0
-"""A cohort effect that changes log mortality by this much is offsetting a period effect."""
+RUNAWAY_GAMMA = 25.0
+"""A cohort effect that changes log mortality by this much is only offsetting a period effect.
+Finite optima on national data have been seen up to about half of it."""
 
 _LAST_STEP = 1e-4
 """Convergence is quadratic, so a full step this small leaves an error of about its square."""
 _SMALLEST_PIVOT = 1e-12
-_FIRST_DAMPING, _MOST_DAMPING = 1e-6, 1e6
+_STEP_LENGTHS = [0.5**halvings for halvings in range(30)]
+_RIDGES = (0.0, 1e-8, 1e-4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +27,6 @@ class Solution:
     parameters: Parameters
     converged: bool
     steps: int
-    ran_away: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,60 +60,85 @@ def maximise(
         return _Point(vector, parameters, predictor, deaths - expected, variance, kernel)
 
     point = evaluate(_onto_constraints(design, design.pack(start)))
-    damping = 0.0
     for steps in range(1, MOST_STEPS + 1):
+        system, exact = _linearise(design, point)
+        if system is None:
+            return Solution(point.parameters, False, steps)
+        step = system.solve(design.score(point.parameters, point.residual))
+        bend = _bend(design, system, point, step)
         rounding = 1e-13 * abs(point.kernel)
-        while True:
-            step, exact = _direction(design, point, damping)
-            trial = None if step is None else evaluate(point.vector + step)
-            if trial is not None and trial.kernel >= point.kernel - rounding:
+        for length in _STEP_LENGTHS:
+            trial = evaluate(point.vector + length * step + length**2 * bend)
+            if trial.kernel >= point.kernel - rounding:
                 break
-            damping = max(10 * damping, _FIRST_DAMPING)
-            if damping > _MOST_DAMPING:
-                return Solution(point.parameters, False, steps)
-        settled = _is_tiny_move(point, trial)
-        if settled and exact and not damping:
-            return Solution(trial.parameters, True, steps)
+        else:
+            return Solution(point.parameters, False, steps)
+        if length == 1 and _is_tiny_move(point, trial):
+            return Solution(trial.parameters, exact, steps)
         point = trial
-        damping = 0.0 if settled or damping <= _FIRST_DAMPING else damping / 10
         if stop_runaway and _has_run_away(point.parameters):
-            return Solution(point.parameters, False, steps, ran_away=True)
+            return Solution(point.parameters, False, steps)
     return Solution(point.parameters, False, MOST_STEPS)
 
 
 def least_squares(design: Design, target: FloatArray, weight: FloatArray) -> Parameters | None:
     """The weighted fit of a linear model to `target`, or None if the cells cannot identify it."""
-    zero = np.zeros(design.size)
-    score, information = design.derivatives(
-        design.unpack(zero), weight * target, weight, exact=False
-    )
-    step = _constrained_step(design, zero, score, information, 0.0)
-    return None if step is None else design.unpack(step)
+    vector = _onto_constraints(design, np.zeros(design.size))
+    start = design.unpack(vector)
+    system = _factorise(design.information(start, weight), design.constraints)
+    if system is None:
+        return None
+    residual = weight * (target - design.predictor(start))
+    return design.unpack(vector + system.solve(design.score(start, residual)))
 
 
-def _direction(design: Design, point: _Point, damping: float) -> tuple[FloatArray | None, bool]:
-    """Newton's step where the likelihood is concave, else Fisher's; and whether it is Newton's."""
-    for exact in (True,) if design.model.is_linear else (True, False):
-        score, information = design.derivatives(
-            point.parameters, point.residual, point.variance, exact=exact
-        )
-        step = _constrained_step(design, point.vector, score, information, damping)
-        if step is not None:
-            return step, exact
-    return None, False
+@dataclass(frozen=True, eq=False)
+class _System:
+    """Solves information @ step = score for a step that keeps the constraints C."""
+
+    factor: FloatArray
+    constraints: FloatArray
+    correction: FloatArray | None
+
+    def solve(self, score: FloatArray) -> FloatArray:
+        step: FloatArray = lapack.dpotrs(self.factor, score, lower=1)[0]
+        if self.correction is not None:
+            step -= (self.constraints @ step) @ self.correction
+        return step
 
 
-def _constrained_step(
-    design: Design, vector: FloatArray, score: FloatArray, information: FloatArray, damping: float
-) -> FloatArray | None:
-    """Solve information @ step = score, ending on the constraints. None if it is not definite.
+def _linearise(design: Design, point: _Point) -> tuple[_System | None, bool]:
+    """Newton's system where the likelihood is concave, else Fisher's; and if it is Newton's."""
+    observed = design.information(point.parameters, point.variance, point.residual)
+    if system := _factorise(observed, design.constraints):
+        return system, True
+    for ridge in _RIDGES:
+        expected = design.information(point.parameters, point.variance)
+        if system := _factorise(expected, design.constraints, ridge):
+            break
+    return system, False
+
+
+def _bend(design: Design, system: _System, point: _Point, step: FloatArray) -> FloatArray:
+    """The second-order turn that keeps a step inside a curved valley of the likelihood.
+
+    Where a trend can pass between beta x kappa and gamma, a straight step leaves the valley and
+    must be cut short many times. The bend cancels what the products of terms add to the predictor
+    (geodesic acceleration; Transtrum and Sethna 2012). Other models gain nothing from it.
+    """
+    if design.model.cohort is None or design.model.is_linear:
+        return np.zeros(design.size)
+    return -system.solve(design.score(point.parameters, point.variance * design.overshoot(step)))
+
+
+def _factorise(information: FloatArray, rows: FloatArray, ridge: float = 0.0) -> _System | None:
+    """None if the information is not positive definite on the constraints. It is overwritten.
 
     Adding multiples of C'C changes nothing on the constraints, and makes the matrix definite in
     the directions that they identify. Lagrange multipliers then enforce them exactly.
     """
-    rows = design.constraints
-    diagonal = information.reshape(-1)[:: design.size + 1]
-    diagonal *= 1 + damping
+    diagonal = information.reshape(-1)[:: len(information) + 1]
+    diagonal *= 1 + ridge
     lower = information.T  # the same memory, in the column order that LAPACK works in
     if len(rows):
         squares = rows**2
@@ -122,13 +148,11 @@ def _constrained_step(
     factor, failed = lapack.dpotrf(lower, lower=1, clean=0, overwrite_a=1)
     if failed or not (factor.diagonal() ** 2 > _SMALLEST_PIVOT * sizes).all():
         return None
-    solved, _ = lapack.dpotrs(factor, np.vstack([score, rows]).T, lower=1)
-    step: FloatArray = solved[:, 0]
-    if len(rows):
-        excess = rows @ (vector + step) - design.targets
-        _, multipliers, failed = lapack.dposv(rows @ solved[:, 1:], excess)
-        step = step - solved[:, 1:] @ multipliers
-    return None if failed else step
+    if not len(rows):
+        return _System(factor, rows, None)
+    solved, _ = lapack.dpotrs(factor, rows.T, lower=1)
+    _, correction, failed = lapack.dposv(rows @ solved, solved.T)
+    return None if failed else _System(factor, rows, correction)
 
 
 def _onto_constraints(design: Design, vector: FloatArray) -> FloatArray:
