@@ -7,7 +7,7 @@ import numpy as np
 from xlmort.arrays import FloatArray
 from xlmort.errors import XlmortError
 from xlmort.excel.argument import Argument
-from xlmort.excel.cells import Cell, show, to_number
+from xlmort.excel.cells import Cell, as_error, show, to_number
 from xlmort.excel.reading.axes import to_age
 from xlmort.excel.reading.grid import read_axis, used_lines
 from xlmort.excel.reading.table import Table, read_table
@@ -71,7 +71,7 @@ def to_reduction(cell: Cell) -> tuple[float, float]:
         unit = match[2] or match[4]
         low, high = (parse_number(end + unit, decimal_comma=True) for end in (match[1], match[3]))
     else:
-        low = high = to_number(cell)
+        low = high = to_number(cell) if _spells_reduction(cell) or as_error(cell) else None
     if low is None or high is None or not 0 <= low <= high < 1:
         raise XlmortError(
             f'{show(cell)} is not a reduction from 0 up to 100%. Write it as 5%, 0.05 or "5-10%".'
