@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tests.shared import records, shared_cells
+from xlmort.errors import XlmortError
 from xlmort.excel import call
 
 EXAMPLE = "sex=M; fit=1980 1990 2000; validation=2010; test=2018"
@@ -60,3 +61,33 @@ def test_cells_without_deaths_have_no_observed_log_rate():
     empty = sum(str(row["observed"]) == "#N/A" for row in rows)
     assert f"{empty} cell(s) have no deaths" in call("MORT_GET", iceland, "notes")[-1][0]
     assert len(call("MORT_GET", iceland, "members")) == 3
+
+
+def log_rates_in(grid, year):
+    return np.log([row[grid[0].index(year)] for row in grid[1:]])
+
+
+def test_fitted_rates_cover_the_span_of_the_years_named(block):
+    grid = call("MORT_FITTED", block, "measure=m")
+    assert grid[0] == ["m", *range(1980, 2019)]
+    assert [row[0] for row in grid[1:]] == list(range(101))
+    assert log_rates_in(grid, 1995) == pytest.approx(by_hand(block, 1995))
+
+
+def test_projected_rates_follow_the_last_year_named(block):
+    grid = call("MORT_PROJECT", block, 12)
+    assert grid[0] == ["q", *range(2019, 2031)]
+    assert [row[-1] for row in grid[1:]] == pytest.approx(1 - np.exp(-np.exp(by_hand(block, 2030))))
+    assert call("MORT_PROJECT", block, 12, "history=true")[0] == ["q", *range(1980, 2031)]
+
+
+def test_options_for_other_models_are_refused(block):
+    with pytest.raises(XlmortError, match="no effect"):
+        call("MORT_PROJECT", block, 12, "unconverged=allow")
+
+
+def test_the_block_of_several_networks_gives_their_mean():
+    several = call("MORT_NEURAL", shared_cells("data/uk.csv"), "60-90", f"{EXAMPLE}; networks=3")
+    chart = [row for row in records(call("MORT_GET", several, "log_rates")) if row["year"] == 2018]
+    grid = call("MORT_FITTED", several, "measure=m")
+    assert log_rates_in(grid, 2018) == pytest.approx([row["fitted"] for row in chart])

@@ -1,6 +1,9 @@
 """The neural mortality surface."""
 
+import numpy as np
+
 from xlmort.excel.argument import Argument
+from xlmort.excel.blocks import Block
 from xlmort.excel.cells import Cell, Result
 from xlmort.excel.options import SEED, Option, Options
 from xlmort.excel.reading.experience import (
@@ -13,9 +16,24 @@ from xlmort.excel.reading.experience import (
 )
 from xlmort.excel.reading.table import read_table
 from xlmort.excel.registry import OPTIONS, worksheet_function
-from xlmort.excel.stored.neural import neural_block
+from xlmort.excel.stored.neural import KIND, neural_block, read_surface
+from xlmort.excel.stored.surfaces import SURFACES, Surface
 from xlmort.models.neural import Cells, NeuralFit, fit_neural
 from xlmort.tables.experience import Experience
+from xlmort.tables.rates import Rates
+
+
+def _fitted(block: Block, options: Options) -> Rates:
+    surface = read_surface(block)
+    return surface.rates(np.arange(surface.years[0], surface.years[1] + 1))
+
+
+def _projected(block: Block, horizon: int, options: Options) -> Rates:
+    surface = read_surface(block)
+    return surface.rates(surface.years[1] + np.arange(1, horizon + 1))
+
+
+SURFACES[KIND] = Surface(_fitted, _projected)
 
 
 @worksheet_function(

@@ -11,6 +11,8 @@ from xlmort.excel.writing import columns_to_cells
 from xlmort.models.neural import Cells, Network, NeuralFit, Surface
 from xlmort.tables.experience import Experience
 
+KIND = "neural"
+
 
 def neural_block(
     fit: NeuralFit, experience: Experience, settings: Mapping[str, Cell], notes: Sequence[str]
@@ -47,7 +49,7 @@ def neural_block(
         "epochs": errors,
         "log_rates": _log_rates(fit, experience),
     }
-    return Block("neural", fields, tables, notes)
+    return Block(KIND, fields, tables, notes)
 
 
 def _log_rates(fit: NeuralFit, experience: Experience) -> Rows:
