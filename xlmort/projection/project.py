@@ -1,46 +1,199 @@
-"""Central projections of a fitted model."""
+"""Projects a fitted model. Given its parameters, the future of the linked rate is Gaussian."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from xlmort import limits
-from xlmort.errors import XlmortError
+from xlmort.arrays import FloatArray, IntArray
+from xlmort.errors import XlmortError, spans
 from xlmort.models.fit import Fit
-from xlmort.projection.time_series import arima_110, random_walk
+from xlmort.models.parameters import Parameters, cohort_positions
+from xlmort.projection.orders import Process, fit_process
+from xlmort.projection.time_series import RANDOM_WALK, Arima, Order
 from xlmort.tables.rates import Rates
+from xlmort.threads import one_blas_thread
+
+FITTED, OBSERVED = JUMPOFFS = ("fitted", "observed")
 
 
-def require_converged(fit: Fit) -> None:
-    if not fit.converged:
+@dataclass(frozen=True)
+class ProjectionSettings:
+    """How a fit is carried into the future.
+
+    `period` and `cohort` are an `Order` or "auto". `lookback` is the most calendar years of the
+    period indices to use, counted back from the last year that is not excluded. `exclude` takes
+    years out of those indices, beyond any that the fit left out.
+    """
+
+    period: Process = RANDOM_WALK
+    cohort: Process = Order(1, 1, 0)  # noqa: RUF009  (an Order is frozen)
+    jumpoff: str = FITTED
+    lookback: int | None = None
+    exclude: tuple[int, ...] = ()
+    drift_uncertainty: bool = False
+    allow_unconverged: bool = False
+
+    def __post_init__(self) -> None:
+        if self.jumpoff not in JUMPOFFS:
+            raise XlmortError(f"'{self.jumpoff}' is not a jump-off. Choose fitted or observed.")
+        if self.lookback is not None and self.lookback < 2:
+            raise XlmortError("A trend needs a look-back of 2 years or more. Choose a longer one.")
+
+
+DEFAULT_SETTINGS = ProjectionSettings()
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """The distribution of the linear predictor (log m, or logit q) for `horizon` years ahead."""
+
+    fit: Fit
+    horizon: int
+    settings: ProjectionSettings
+    period: tuple[Arima, ...]
+    cohort: Arima | None
+
+    @property
+    def years(self) -> IntArray:
+        return np.arange(1, self.horizon + 1) + int(self.fit.years[-1])
+
+    @cached_property
+    def central(self) -> Parameters:
+        """The parameters over the fitted years and the years ahead, unknown ones at their means."""
+        past = self.fit.parameters
+        with one_blas_thread():
+            kappa = np.array([process.mean(self.horizon) for process in self.period])
+            gamma = None if self.cohort is None else self.cohort.mean(self.horizon)
+        fitted = kappa[:, : len(self.fit.years)]
+        np.copyto(fitted, past.kappa, where=~np.isnan(past.kappa))
+        return replace(past, kappa=kappa, gamma=gamma)
+
+    @cached_property
+    def mean(self) -> FloatArray:
+        """Ages by years ahead. It is also the median, on any scale."""
+        predictor = self.central.predictor()
+        ahead = predictor[:, len(self.fit.years) :]
+        if self.settings.jumpoff == FITTED:
+            return ahead
+        last = predictor[:, self.fit.last_included_year - self.fit.years[0]]
+        return ahead + _observed_less_fitted(self.fit, last)[:, None]
+
+    @cached_property
+    def sd(self) -> FloatArray:
+        """The standard deviation about `mean`, ages by years ahead."""
+        beta, loading = self.fit.parameters.beta, self.fit.parameters.cohort_loading
+        responses = self.period_responses
+        covariance = np.einsum("its,jts->ijt", responses, responses) * self.correlation[:, :, None]
+        variance = np.einsum("ix,jx,ijt->xt", beta, beta, covariance)
+        if loading is not None:
+            by_cohort = (self.cohort_responses**2).sum(axis=1)
+            variance += loading[:, None] ** 2 * by_cohort[cohort_positions(*variance.shape)]
+        return np.sqrt(np.maximum(variance, 0.0))
+
+    @property
+    def rates(self) -> Rates:
+        """The central projection."""
+        return Rates(self.fit.ages, self.fit.likelihood.q(self.mean), self.years)
+
+    @cached_property
+    def period_responses(self) -> FloatArray:
+        """Indices by years ahead by shocks, as in `Arima.responses`."""
+        return np.array([self._responses(process) for process in self.period])
+
+    @cached_property
+    def cohort_responses(self) -> FloatArray:
+        """The cohorts of the years ahead, oldest first, by shocks."""
+        assert self.cohort is not None
+        return self._responses(self.cohort)
+
+    @cached_property
+    def correlation(self) -> FloatArray:
+        """Between the period indices' shocks in any one year."""
+        shared = min(len(process.residuals) for process in self.period)
+        residuals = np.array([process.residuals[-shared:] for process in self.period])
+        residuals /= np.maximum(np.linalg.norm(residuals, axis=1, keepdims=True), 1e-150)
+        correlation: FloatArray = residuals @ residuals.T
+        np.fill_diagonal(correlation, 1.0)
+        return correlation
+
+    def _responses(self, process: Arima) -> FloatArray:
+        uncertain = self.settings.drift_uncertainty
+        with one_blas_thread():
+            responses = process.responses(self.horizon, drift_uncertainty=uncertain)
+        return responses[len(self.fit.years) :]
+
+
+def forecast(fit: Fit, horizon: int, settings: ProjectionSettings = DEFAULT_SETTINGS) -> Forecast:
+    """Fit the indices' processes, for the `horizon` years after the data."""
+    limits.HORIZON.check(horizon)
+    if horizon < 1:
+        raise XlmortError("The horizon must be at least 1 year.")
+    _require_converged(fit, settings)
+    if settings.jumpoff == OBSERVED and fit.last_included_year in settings.exclude:
+        raise XlmortError(
+            f"An observed jump-off would start from {fit.last_included_year}, which is excluded. "
+            "Exclude it in MORT_FIT instead, or use jumpoff=fitted."
+        )
+    gamma = fit.parameters.gamma
+    with one_blas_thread():
+        period = [_process("kappa", index, settings.period) for index in _window(fit, settings)]
+        cohort = None if gamma is None else _process("gamma", gamma, settings.cohort)
+    return Forecast(fit, horizon, settings, tuple(period), cohort)
+
+
+def project(fit: Fit, horizon: int, settings: ProjectionSettings = DEFAULT_SETTINGS) -> Rates:
+    """Central rates for the `horizon` years after the data."""
+    return forecast(fit, horizon, settings).rates
+
+
+def fitted_rates(fit: Fit, settings: ProjectionSettings = DEFAULT_SETTINGS) -> Rates:
+    """Rates for the fitted years, with clipped cohorts and excluded years filled in."""
+    _require_converged(fit, settings)
+    predictor = fit.parameters.predictor()
+    if np.isnan(predictor).any():
+        predictor = forecast(fit, 1, settings).central.predictor()[:, :-1]
+    return Rates(fit.ages, fit.likelihood.q(predictor), fit.years)
+
+
+def _require_converged(fit: Fit, settings: ProjectionSettings) -> None:
+    if not (fit.converged or settings.allow_unconverged):
         raise XlmortError(
             f"The {fit.model.name} fit did not converge, so its rates cannot be trusted. Try a "
             'simpler model, narrower ages or clip=3; or add "unconverged=allow" to see them anyway.'
         )
 
 
-def fitted_rates(fit: Fit, *, allow_unconverged: bool = False) -> Rates:
-    """Rates for the fitted years, with clipped cohorts and excluded years filled in."""
-    return _extended(fit, 0, allow_unconverged)
+def _window(fit: Fit, settings: ProjectionSettings) -> FloatArray:
+    """The period indices, with NaN in the years that their processes must not see."""
+    kappa = fit.parameters.kappa.copy()
+    if outside := set(settings.exclude) - set(fit.years.tolist()):
+        raise XlmortError(
+            f"exclude: {spans(outside)[:80]} is outside the fit's years, {spans(fit.years)}. "
+            "Name only years that were fitted."
+        )
+    kappa[:, [year - fit.years[0] for year in settings.exclude]] = np.nan
+    known = np.flatnonzero(~np.isnan(kappa[0]))
+    if settings.lookback is not None and known.size:
+        kappa[:, : max(known[-1] + 1 - settings.lookback, 0)] = np.nan
+    return kappa
 
 
-def project(fit: Fit, horizon: int, *, allow_unconverged: bool = False) -> Rates:
-    """Rates for the `horizon` years after the data."""
-    limits.HORIZON.check(horizon)
-    if horizon < 1:
-        raise XlmortError("The horizon must be at least 1 year.")
-    rates = _extended(fit, horizon, allow_unconverged)
-    return Rates(fit.ages, rates.q[:, -horizon:], fit.years[-1] + np.arange(1, horizon + 1))
+def _process(name: str, series: FloatArray, process: Process) -> Arima:
+    try:
+        return fit_process(series, process)
+    except XlmortError as problem:
+        raise XlmortError(f"{name} cannot be projected. {problem}") from None
 
 
-def _extended(fit: Fit, horizon: int, allow_unconverged: bool) -> Rates:
-    if not allow_unconverged:
-        require_converged(fit)
-    gamma = fit.parameters.gamma
-    parameters = replace(
-        fit.parameters,
-        kappa=np.array([random_walk(index, horizon) for index in fit.parameters.kappa]),
-        gamma=None if gamma is None else arima_110(gamma, horizon),
-    )
-    years = fit.years[0] + np.arange(len(fit.years) + horizon)
-    return Rates(fit.ages, fit.likelihood.q(parameters.predictor()), years)
+def _observed_less_fitted(fit: Fit, fitted: FloatArray) -> FloatArray:
+    """On the link's scale. An age with no deaths, no exposure or no survivors keeps its fit."""
+    deaths = fit.last_deaths
+    exposure = fit.likelihood.exposure(deaths, fit.last_exposure)
+    usable = (deaths > 0) & (fit.last_exposure > 0)
+    if fit.model.link == "logit":
+        usable &= deaths < exposure
+    gap = np.zeros(len(deaths))
+    gap[usable] = fit.likelihood.predictor(deaths[usable] / exposure[usable]) - fitted[usable]
+    return gap

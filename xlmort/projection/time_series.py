@@ -1,45 +1,259 @@
-"""Central forecasts of a period or cohort index. NaN marks a year with no estimate."""
+"""ARIMA processes for a period or cohort index, by exact maximum likelihood.
+
+NaN marks a year with no value. Differencing across such gaps leaves sums of the stationary
+process, so the change across a gap counts, with the variance that its length gives it.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.linalg import lapack
 
-from xlmort.arrays import FloatArray
+from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError
+from xlmort.projection import arma
+
+MOST_TERMS, MOST_DIFFERENCES = 5, 2
 
 
-def random_walk(index: FloatArray, steps: int) -> FloatArray:
-    """The index with gaps filled, then `steps` more years, under a random walk with drift."""
-    known = np.flatnonzero(~np.isnan(index))
-    drift = (index[known[-1]] - index[known[0]]) / (known[-1] - known[0])
-    time = np.arange(len(index) + steps)
-    path: FloatArray = np.interp(time, known, index[known]) + drift * np.maximum(
-        time - known[-1], 0
-    )
-    return path
+@dataclass(frozen=True)
+class Order:
+    """ARIMA(p, d, q), with a mean if d is 0, a drift if d is 1, and neither if d is 2."""
+
+    p: int
+    d: int
+    q: int
+
+    def __post_init__(self) -> None:
+        terms = range(MOST_TERMS + 1)
+        if self.p not in terms or self.q not in terms or not 0 <= self.d <= MOST_DIFFERENCES:
+            raise XlmortError(
+                f"The order {self} is out of range. Give p and q from 0 to {MOST_TERMS}, and d "
+                f"from 0 to {MOST_DIFFERENCES}."
+            )
+
+    def __str__(self) -> str:
+        return f"{self.p} {self.d} {self.q}"
+
+    @property
+    def has_constant(self) -> bool:
+        return self.d < 2
+
+    @property
+    def coefficients(self) -> int:
+        return self.p + self.q + self.has_constant
 
 
-def arima_110(index: FloatArray, steps: int) -> FloatArray:
-    """The same under ARIMA(1,1,0) with drift, fitted by exact maximum likelihood."""
-    known = np.flatnonzero(~np.isnan(index))
-    if len(known) < 5:
-        raise XlmortError("There are too few cohorts to project. Widen the ages or years.")
-    path = np.interp(np.arange(len(index) + steps), known, index[known])
-    changes = np.diff(path[known[0] : known[-1] + 1])
-    phi, drift = _fit_ar1(changes)
-    ahead = np.arange(1, len(path) - known[-1])
-    path[known[-1] + 1 :] += np.cumsum(drift + phi**ahead * (changes[-1] - drift))
-    return path
+RANDOM_WALK = Order(0, 1, 0)
 
 
-def _fit_ar1(values: FloatArray) -> tuple[float, float]:
-    """The coefficient and mean, by refining a grid over the profile likelihood."""
-    low, high = -0.9999, 0.9999
-    for _ in range(5):
-        phi = np.linspace(low, high, 41)[:, None]
-        first = np.sqrt(1 - phi**2)
-        whitened = np.hstack([first * values[0], values[1:] - phi * values[:-1]])
-        constant = np.hstack([first, np.repeat(1 - phi, len(values) - 1, axis=1)])
-        mean = (whitened * constant).sum(axis=1) / (constant**2).sum(axis=1)
-        squares = ((whitened - mean[:, None] * constant) ** 2).sum(axis=1)
-        best = int(np.argmax(np.log(first[:, 0]) - len(values) / 2 * np.log(squares + 1e-300)))
-        low, high = phi[max(best - 1, 0), 0], phi[min(best + 1, 40), 0]
-    return float(phi[best, 0]), float(mean[best])
+@dataclass(frozen=True, eq=False)
+class _Regression:
+    """The differences, regressed on the constant. All but `root` are whitened by it."""
+
+    root: FloatArray
+    regressor: FloatArray
+    constant: float
+    residuals: FloatArray
+
+    @property
+    def loglik(self) -> float:
+        count = len(self.residuals)
+        variance = max(float(self.residuals @ self.residuals) / count, 1e-300)
+        spread = float(np.log(self.root.diagonal()).sum())
+        return -count / 2 * (math.log(2 * math.pi * variance) + 1) - spread
+
+
+@dataclass(frozen=True, eq=False)
+class Arima:
+    """A process fitted to `series`. The likelihood, AIC, BIC and `sd` are those of R's Arima."""
+
+    series: FloatArray
+    order: Order
+    ar: FloatArray
+    ma: FloatArray
+    _regression: _Regression
+
+    @property
+    def constant(self) -> float:
+        """The mean if d is 0, and the drift if d is 1."""
+        return self._regression.constant
+
+    @property
+    def residuals(self) -> FloatArray:
+        """Errors of prediction from one known value to the next, scaled to a year's shock."""
+        return self._regression.residuals
+
+    @property
+    def loglik(self) -> float:
+        return self._regression.loglik
+
+    @property
+    def aic(self) -> float:
+        return 2 * (self.order.coefficients + 1) - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        return math.log(len(self.residuals)) * (self.order.coefficients + 1) - 2 * self.loglik
+
+    @cached_property
+    def known(self) -> IntArray:
+        return np.flatnonzero(~np.isnan(self.series))
+
+    @property
+    def sd(self) -> float:
+        """The standard deviation of a year's shock."""
+        freedom = len(self.residuals) - self.order.coefficients
+        if freedom < 1:
+            raise XlmortError("Two years give a trend but no volatility. Use more years.")
+        return math.sqrt(float(self.residuals @ self.residuals) / freedom)
+
+    def mean(self, steps: int) -> FloatArray:
+        """The series and `steps` more values, each unknown one at its expected value."""
+        path = np.append(self.series, np.full(steps, np.nan))
+        unknown, known = np.flatnonzero(np.isnan(path)), self.known
+        if self.order == RANDOM_WALK:
+            outside = unknown - np.clip(unknown, known[0], known[-1])
+            path[unknown] = np.interp(unknown, known, path[known]) + self.constant * outside
+        elif unknown.size:
+            carried, sums, _, overlap = self._given_the_series(unknown, len(path))
+            path[unknown] = carried + self.constant * sums.sum(axis=1) + self.residuals @ overlap
+        return path
+
+    def responses(self, steps: int, *, drift_uncertainty: bool = False) -> FloatArray:
+        """How the series and `steps` more values move with independent standard normal shocks.
+
+        Column 0 is for the error in the constant, and column j for the shock of the j-th year
+        after the last known. Rows up to the last known are zero.
+        """
+        size = len(self.series) + steps
+        future = np.arange(self.known[-1] + 1, size)
+        responses = np.zeros((size, len(future) + 1))
+        if not future.size:
+            return responses
+        _, sums, covariance, overlap = self._given_the_series(future, size)
+        # Differences of the future are far better conditioned than its levels.
+        steps_of = np.diff(
+            np.eye(len(future)), self.order.d, 0, np.zeros((self.order.d, future.size))
+        )
+        own, shared = steps_of @ sums, overlap @ steps_of.T
+        root = _cholesky(own @ covariance @ own.T - shared.T @ shared)
+        responses[future, 1:] = _summed(root, self.order.d)
+        if drift_uncertainty and self.order.has_constant:
+            regressor = self._regression.regressor
+            responses[future, 0] = (sums.sum(axis=1) - regressor @ overlap) / np.linalg.norm(
+                regressor
+            )
+        return self.sd * responses
+
+    def _given_the_series(
+        self, times: IntArray, size: int
+    ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+        """The values at `times` are `carried + sums @ w`, where w is the stationary process.
+
+        Also the covariance of w, and that of `residuals` with those values, for shocks of 1.
+        """
+        d, known = self.order.d, self.known
+        anchors = np.tile(known[len(known) - d :], (len(times), 1))
+        carried, sums = _extrapolation(self.series, times, anchors, size)
+        covariance = arma.covariance(self.ar, self.ma, size)
+        _, past = _differences(self.series, d)
+        overlap = _times(past, covariance[: len(self.series)], self.series, d) @ sums.T
+        return carried, sums, covariance, _whitened(self._regression.root, overlap)
+
+
+def fit_arima(series: FloatArray, order: Order) -> Arima:
+    known = np.flatnonzero(~np.isnan(series))
+    fewest = 2 if order == RANDOM_WALK else order.d + order.coefficients + 2
+    if len(known) < fewest:
+        raise XlmortError(
+            f"ARIMA({order}) needs {fewest} values or more, and has {len(known)}. Give it more, "
+            "or choose a lower order."
+        )
+    if order == RANDOM_WALK:
+        root = np.sqrt(np.diff(known))
+        walk = _regress(np.diag(root), root, np.diff(series[known]) / root, constant=True)
+        return Arima(series, order, np.zeros(0), np.zeros(0), walk)
+
+    changes, sums = _differences(series, order.d)
+    columns = np.column_stack([sums.sum(axis=1), changes])
+
+    def regression(partials: Sequence[float]) -> _Regression:
+        covariance = arma.covariance(*arma.coefficients(partials, order.p), len(series))
+        half = _times(sums, covariance, series, order.d)
+        root = _cholesky(_times(sums, half.T, series, order.d))
+        regressor, values = _whitened(root, columns).T
+        return _regress(root, regressor, values, constant=order.has_constant)
+
+    def objective(partials: Sequence[float]) -> float:
+        try:
+            return -regression(partials).loglik
+        except (XlmortError, np.linalg.LinAlgError):
+            return 1e10
+
+    quick = (order.p, order.q) == (1, 0) and _unbroken(known)
+    chosen = arma.ar1_objective(changes, constant=order.has_constant) if quick else objective
+    partials = arma.minimise(chosen, order.p, order.q)
+    return Arima(series, order, *arma.coefficients(partials, order.p), regression(partials))
+
+
+def _regress(
+    root: FloatArray, regressor: FloatArray, values: FloatArray, *, constant: bool
+) -> _Regression:
+    estimate = float(regressor @ values / (regressor @ regressor)) if constant else 0.0
+    return _Regression(root, regressor, estimate, values - estimate * regressor)
+
+
+def _differences(series: FloatArray, d: int) -> tuple[FloatArray, FloatArray]:
+    """Each known value less the extrapolation of the d before it, and that as `sums @ w`."""
+    known = np.flatnonzero(~np.isnan(series))
+    anchors = known[np.arange(len(known) - d)[:, None] + np.arange(d)]
+    carried, sums = _extrapolation(series, known[d:], anchors, len(series))
+    return series[known[d:]] - carried, sums
+
+
+def _extrapolation(
+    series: FloatArray, times: IntArray, anchors: IntArray, size: int
+) -> tuple[FloatArray, FloatArray]:
+    """The level or line through each time's d anchors, and what the process w adds to it."""
+    d = anchors.shape[1]
+    if d == 0:
+        return np.zeros(len(times)), np.eye(size)[times]
+    levels, last = _summed(np.tri(size), d - 1), anchors[:, -1]
+    carried, sums = series[last], levels[times] - levels[last]
+    if d == 2:
+        before = anchors[:, 0]
+        reach = (times - last) / (last - before)
+        carried = carried + reach * (series[last] - series[before])
+        sums -= reach[:, None] * (levels[last] - levels[before])
+    return carried, sums
+
+
+def _times(sums: FloatArray, matrix: FloatArray, series: FloatArray, d: int) -> FloatArray:
+    """`sums @ matrix` for the sums of `_differences`. Without gaps they only pick out rows."""
+    known = np.flatnonzero(~np.isnan(series))
+    return matrix[known[0] + d : known[-1] + 1] if _unbroken(known) else sums @ matrix
+
+
+def _unbroken(known: IntArray) -> bool:
+    return bool(known[-1] - known[0] == len(known) - 1)
+
+
+def _summed(rows: FloatArray, times: int) -> FloatArray:
+    for _ in range(times):
+        rows = rows.cumsum(axis=0)
+    return rows
+
+
+def _cholesky(covariance: FloatArray) -> FloatArray:
+    root, failed = lapack.dpotrf(covariance, lower=1)
+    if failed:
+        raise XlmortError("The process is too close to a unit root. Choose a lower order.")
+    return np.asarray(root)
+
+
+def _whitened(root: FloatArray, columns: FloatArray) -> FloatArray:
+    return np.asarray(lapack.dtrtrs(root, columns, lower=1)[0])

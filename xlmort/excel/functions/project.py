@@ -7,6 +7,12 @@ from xlmort.excel.argument import Argument
 from xlmort.excel.blocks import Block, read_block
 from xlmort.excel.cells import Result
 from xlmort.excel.options import Option, Options
+from xlmort.excel.reading.projection import (
+    FIT,
+    PROJECTION_OPTIONS,
+    UNCONVERGED,
+    read_projection_settings,
+)
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
 from xlmort.excel.stored.fit import KIND, fit_from_block
 from xlmort.excel.stored.surfaces import SURFACES, Surface
@@ -14,20 +20,15 @@ from xlmort.excel.writing import MEASURE, rates_to_cells
 from xlmort.projection.project import fitted_rates, project
 from xlmort.tables.rates import Rates
 
-FIT = Parameter("fit", "The whole block that MORT_FIT returned, as in B2#.")
-UNCONVERGED = Option("unconverged", "refuse (default) or allow a fit that did not converge.")
-
-
-def _allows_unconverged(options: Options) -> bool:
-    return options.choice("unconverged", ("refuse", "allow")) == "allow"
-
 
 def _fitted(block: Block, options: Options) -> Rates:
-    return fitted_rates(fit_from_block(block), allow_unconverged=_allows_unconverged(options))
+    fit = fit_from_block(block)
+    return fitted_rates(fit, read_projection_settings(options, fit))
 
 
 def _projected(block: Block, horizon: int, options: Options) -> Rates:
-    return project(fit_from_block(block), horizon, allow_unconverged=_allows_unconverged(options))
+    fit = fit_from_block(block)
+    return project(fit, horizon, read_projection_settings(options, fit))
 
 
 SURFACES[KIND] = Surface(_fitted, _projected)
@@ -54,9 +55,9 @@ def fitted(fit: Argument, options: Options) -> Result:
     returns="table",
     parameters=[FIT, Parameter("horizon", "How many years to project."), OPTIONS],
     options=[
+        *PROJECTION_OPTIONS,
         Option("history", "true to put the fitted years before the projected. Default false."),
         MEASURE,
-        UNCONVERGED,
     ],
     example="=MORT_PROJECT(Fit, 50)",
 )

@@ -1,0 +1,120 @@
+"""Stationary ARMA processes, and the search for the coefficients of one.
+
+Coefficients follow R: w[t] = sum of ar[i] w[t - i] + e[t] + sum of ma[j] e[t - j].
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from xlmort.arrays import FloatArray
+from xlmort.errors import XlmortError
+
+Objective = Callable[[Sequence[float]], float]
+"""Minus the log-likelihood, less a constant, as a function of partial autocorrelations."""
+
+EDGE = 0.9999
+"""The largest partial autocorrelation tried. At 1 a process has a unit root."""
+
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+def coefficients(partials: Sequence[float], p: int) -> tuple[FloatArray, FloatArray]:
+    """AR and MA coefficients. Partials within (-1, 1) make them stationary and invertible."""
+    return _durbin_levinson(partials[:p]), -_durbin_levinson(partials[p:])
+
+
+def _durbin_levinson(partials: Sequence[float]) -> FloatArray:
+    found: list[float] = []
+    for partial in partials:
+        found = [a - partial * b for a, b in zip(found, reversed(found), strict=True)] + [partial]
+    return np.array(found, dtype=float)
+
+
+def covariance(ar: FloatArray, ma: FloatArray, size: int) -> FloatArray:
+    """The covariance of `size` successive values, for shocks of variance 1."""
+    by_lag = _ar_autocovariance(ar, size + len(ma))
+    both_ways = np.concatenate([by_lag[:0:-1], by_lag])
+    if len(ma):
+        weights = np.append(1.0, ma)
+        both_ways = np.convolve(both_ways, np.convolve(weights, weights[::-1]), "valid")
+    return np.lib.stride_tricks.sliding_window_view(both_ways, size)[::-1].copy()
+
+
+def _ar_autocovariance(ar: FloatArray, size: int) -> FloatArray:
+    if len(ar) <= 1:
+        phi = float(ar.sum())
+        return phi ** np.arange(size) / (1 - phi**2)
+    yule_walker, lags = np.eye(len(ar) + 1), np.arange(len(ar) + 1)
+    for lag, phi in enumerate(ar, 1):
+        yule_walker[lags, np.abs(lags - lag)] -= phi
+    by_lag, terms = np.linalg.solve(yule_walker, lags == 0).tolist(), ar.tolist()
+    while len(by_lag) < size:
+        by_lag.append(sum(phi * by_lag[-lag] for lag, phi in enumerate(terms, 1)))
+    return np.array(by_lag[:size])
+
+
+def ar1_objective(values: FloatArray, *, constant: bool) -> Objective:
+    """The exact objective of AR(1) on values without gaps, from a few sums taken once."""
+    values = values - values.mean() * constant
+    count, ends = len(values), float(values[0] + values[-1])
+    squares, inner = float(values @ values), float(values[1:-1] @ values[1:-1])
+    products = float(values[1:] @ values[:-1])
+
+    def objective(partials: Sequence[float]) -> float:
+        phi = partials[0]
+        left = squares - 2 * phi * products + phi * phi * inner
+        if constant:
+            left -= (1 - phi) * (phi * ends) ** 2 / (count - (count - 2) * phi)
+        return (count * math.log(max(left, 1e-300)) - math.log(1 - phi * phi)) / 2
+
+    return objective
+
+
+def minimise(objective: Objective, p: int, q: int) -> Sequence[float]:
+    """The best partial autocorrelations. The search has no random part."""
+    if p + q <= 1:
+        return [_line_search(objective)] if p + q else []
+    from scipy.optimize import minimize
+
+    ends = [
+        minimize(
+            lambda partials: objective(partials.tolist()),
+            start,
+            method="L-BFGS-B",
+            bounds=[(-EDGE, EDGE)] * (p + q),
+            options={"ftol": 1e-12, "maxiter": 200},
+        )
+        for start in _starts(p, q)
+    ]
+    # A line search that stalls (status 2) has met the rounding error of the likelihood.
+    settled = [end for end in ends if end.status != 1]
+    if not settled:
+        raise XlmortError("The likelihood did not reach a maximum. Choose a lower order.")
+    return list(min(settled, key=lambda end: float(end.fun)).x.tolist())
+
+
+def _starts(p: int, q: int) -> list[FloatArray]:
+    """White noise; and for a mixed process, either end of the ridge where AR and MA cancel."""
+    ridge = np.zeros(p + q)
+    if not (p and q):
+        return [ridge]
+    ridge[[0, p]] = 0.8
+    return [0 * ridge, ridge, -ridge]
+
+
+def _line_search(objective: Objective) -> float:
+    """A coarse grid finds the right valley, and golden sections find its floor."""
+    grid: list[float] = (EDGE * np.sin(np.linspace(-np.pi / 2, np.pi / 2, 25))).tolist()
+    best = min(range(len(grid)), key=lambda place: objective([grid[place]]))
+    low, high = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    inner = low + _GOLDEN * (high - low)
+    least = objective([inner])
+    while abs(high - low) > 1e-7:
+        trial = high + _GOLDEN * (low - high)
+        if (value := objective([trial])) < least:
+            low, high, inner, least = low, inner, trial, value
+        else:
+            low, high = high, trial
+    return inner
