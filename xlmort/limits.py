@@ -46,3 +46,7 @@ SURFACE_CELLS = Limit("cells to smooth in two dimensions", 60_000, "Filter the a
 FILE_BYTES = Limit("bytes in a file read whole", 200_000_000, "Split the file, or summarise it.")
 UNPACKED_BYTES = Limit("bytes in an unpacked workbook", 1_000_000_000, "Save the data as CSV.")
 WORKBOOK_PARTS = Limit("parts in a workbook", 10_000, "Copy the sheets to a new workbook.")
+PAYMENTS = Limit(
+    "payments to value", 1_000_000_000, "Value fewer lives at a time, or lower the frequency."
+)
+CURVE_TERMS = Limit("terms in a spot curve", 2_000, "Give monthly or yearly terms.")

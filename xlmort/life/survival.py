@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from xlmort import limits
-from xlmort.arrays import FloatArray, IntArray
+from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import Faults, XlmortError
 from xlmort.tables.rates import Rates
 
@@ -39,11 +39,13 @@ class Survival:
 
     Life `i` is `fraction[i]` of the way through the year of age whose rate is `q[curve[i], 0]`.
     Where the table has no rate, `q` holds 1, and `survival` has failed every life that needs it.
+    `cut_short` marks the lives that would meet such a gap if they were followed for life.
     """
 
     q: FloatArray
     curve: IntArray
     fraction: FloatArray
+    cut_short: BoolArray | bool = False
 
     @cached_property
     def alive(self) -> FloatArray:
@@ -54,12 +56,50 @@ class Survival:
     def _alive_now(self) -> FloatArray:
         return np.asarray(1 - self.fraction * self.q[self.curve, 0])
 
+    @classmethod
+    def along(cls, q: FloatArray, fraction: FloatArray | float = 0.0) -> "Survival":
+        """A life for each row of `q`, which runs over years of age. Nobody outlives its row."""
+        closed = np.hstack([q, np.ones((len(q), 1))])
+        return cls(closed, np.arange(len(q)), np.broadcast_to(fraction, len(q)).astype(float))
+
+    @cached_property
+    def lifespan(self) -> FloatArray:
+        """The years after which each life is certainly dead."""
+        return np.asarray((self.q == 1).argmax(axis=1)[self.curve] + 1 - self.fraction)
+
+    @property
+    def fractions(self) -> list[FloatArray]:
+        return [self.fraction]
+
+    def take(self, rows: IntArray) -> "Survival":
+        """Some of the lives."""
+        used, curve = np.unique(self.curve[rows], return_inverse=True)
+        cut_short = np.broadcast_to(self.cut_short, self.curve.shape)[rows]
+        return Survival(self.q[used], curve, self.fraction[rows], cut_short)
+
+    def alive_after(self, times: FloatArray) -> FloatArray:
+        """Each life's chance of surviving each time: one row of times for all, or a row a life."""
+        width = self.q.shape[1]
+        since_birthday = self.fraction[:, None] + times
+        np.minimum(since_birthday, width, out=since_birthday)
+        place = since_birthday.astype(np.int64)
+        since_birthday -= place
+        place += (self.curve * (width + 1))[:, None]
+        since_birthday *= self._deaths.take(place)
+        alive: FloatArray = self.alive.take(place)
+        alive -= since_birthday
+        alive /= self._alive_now[:, None]
+        return alive
+
+    @cached_property
+    def _deaths(self) -> FloatArray:
+        deaths = np.zeros_like(self.alive)
+        np.multiply(self.alive[:, :-1], self.q, out=deaths[:, :-1])
+        return deaths
+
     def probability(self, term: FloatArray) -> FloatArray:
         """Each life's chance of surviving its `term`."""
-        end = np.minimum(self.fraction + term, self.q.shape[1])
-        whole = np.minimum(end.astype(np.int64), self.q.shape[1] - 1)
-        alive = self.alive[self.curve, whole] * (1 - (end - whole) * self.q[self.curve, whole])
-        return np.asarray(alive / self._alive_now)
+        return self.alive_after(np.reshape(term, (-1, 1)))[:, 0]
 
     def expectancy(self, *, curtate: bool = False) -> FloatArray:
         """At a whole age, the sum of k-year survival, plus 1/2 unless `curtate`."""
@@ -93,7 +133,8 @@ def survival(
         return _why_short(basis, int(whole_age[i]), start, int(reach[i]), needed)
 
     faults.flag(fraction + terms > reach + 1e-9, why_short)
-    return Survival(np.where(unknown, 1.0, q), curve, fraction)
+    q[unknown] = 1.0
+    return Survival(q, curve, fraction, np.isfinite(reach))
 
 
 def locate(

@@ -1,0 +1,81 @@
+"""What a payment depends on: one life, two lives, or a life known to have reached a later date."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from xlmort.arrays import FloatArray, IntArray
+from xlmort.life.survival import Survival
+
+JOINT, LAST, REVERSIONARY = STATUSES = ("joint", "last", "reversionary")
+
+
+class Status(Protocol):
+    """`Survival` is the status of single lives."""
+
+    @property
+    def lifespan(self) -> FloatArray:
+        """The years after which each status has certainly failed."""
+
+    @property
+    def fractions(self) -> list[FloatArray]:
+        """For each life in the status, the part of a year since its last birthday."""
+
+    def alive_after(self, times: FloatArray) -> FloatArray:
+        """The chance that each status holds at each time."""
+
+    def take(self, rows: IntArray) -> "Status": ...
+
+
+@dataclass(frozen=True, eq=False)
+class TwoLives:
+    """Independent lives. `reversionary` holds while `second` is alive and `first` is dead."""
+
+    first: Survival
+    second: Survival
+    status: str = JOINT
+
+    @property
+    def lifespan(self) -> FloatArray:
+        if self.status == REVERSIONARY:
+            return self.second.lifespan
+        pick = np.minimum if self.status == JOINT else np.maximum
+        return np.asarray(pick(self.first.lifespan, self.second.lifespan))
+
+    @property
+    def fractions(self) -> list[FloatArray]:
+        return [self.first.fraction, self.second.fraction]
+
+    def alive_after(self, times: FloatArray) -> FloatArray:
+        first, second = self.first.alive_after(times), self.second.alive_after(times)
+        if self.status == JOINT:
+            return first * second
+        second_alone = second * (1 - first)
+        return second_alone if self.status == REVERSIONARY else first + second_alone
+
+    def take(self, rows: IntArray) -> "TwoLives":
+        return TwoLives(self.first.take(rows), self.second.take(rows), self.status)
+
+
+@dataclass(frozen=True, eq=False)
+class Survivors:
+    """Lives as they stand after `years`, given that they are then alive."""
+
+    lives: Survival
+    years: FloatArray
+
+    @property
+    def lifespan(self) -> FloatArray:
+        return self.lives.lifespan - self.years
+
+    @property
+    def fractions(self) -> list[FloatArray]:
+        return [(self.lives.fraction + self.years) % 1]
+
+    def alive_after(self, times: FloatArray) -> FloatArray:
+        years = self.years[:, None]
+        return self.lives.alive_after(years + times) / self.lives.alive_after(years)
+
+    def take(self, rows: IntArray) -> "Survivors":
+        return Survivors(self.lives.take(rows), self.years[rows])
