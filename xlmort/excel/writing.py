@@ -35,9 +35,12 @@ def grid_to_cells(corner: str, ages: IntArray, years: IntArray, values: FloatArr
 
 def as_measure(q: FloatArray, options: Options) -> tuple[str, FloatArray]:
     """The measure that `MEASURE` asks for, and the rates in it."""
-    if options.choice("measure", ("q", "m")) == "q":
-        return "q", q
-    return "m", np.minimum(m_from_q(q), _M_OF_CERTAIN_DEATH)
+    measure = options.choice("measure", ("q", "m"))
+    return measure, in_measure(q, measure)
+
+
+def in_measure(q: FloatArray, measure: str) -> FloatArray:
+    return q if measure == "q" else np.minimum(m_from_q(q), _M_OF_CERTAIN_DEATH)
 
 
 def rates_to_cells(rates: Rates, options: Options | None = None) -> Rows:

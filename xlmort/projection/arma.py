@@ -76,15 +76,19 @@ def minimise(objective: Objective, p: int, q: int) -> Sequence[float]:
     """The best partial autocorrelations. The search has no random part."""
     if p + q <= 1:
         return [_line_search(objective)] if p + q else []
-    from scipy.optimize import minimize
+    from scipy.optimize import OptimizeResult, minimize
 
+    def of_array(partials: FloatArray) -> float:
+        return objective(partials.tolist())
+
+    search: Callable[..., OptimizeResult] = minimize
     ends = [
-        minimize(
-            lambda partials: objective(partials.tolist()),
+        search(
+            of_array,
             start,
             method="L-BFGS-B",
             bounds=[(-EDGE, EDGE)] * (p + q),
-            options={"ftol": 1e-12, "maxiter": 200},
+            options={"ftol": 1e-12, "maxfun": 2000},
         )
         for start in _starts(p, q)
     ]

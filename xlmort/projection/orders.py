@@ -4,15 +4,16 @@ Likelihoods with different differencing are of different data, so no criterion c
 test settles d first, and AIC then chooses p and q, as in Hyndman and Khandakar's procedure.
 """
 
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from typing import Final, Literal, TypeAlias
 
 import numpy as np
 
+from xlmort import limits
 from xlmort.arrays import FloatArray
 from xlmort.errors import XlmortError
 from xlmort.projection.time_series import Arima, Order, fit_arima
+from xlmort.threads import one_blas_thread
 
 AUTO: Final = "auto"
 Process: TypeAlias = Order | Literal["auto"]
@@ -26,16 +27,40 @@ def fit_process(series: FloatArray, process: Process) -> Arima:
     if isinstance(process, Order):
         return fit_arima(series, process)
     d = differences_needed(series, most=1)
-    simplest, *others = (order for order in USUAL_ORDERS if order.d == d)
-    fits = [fit_arima(series, simplest)]
-    for order in others:
-        with suppress(XlmortError):
-            fits.append(fit_arima(series, order))
-    return best_by_aic(fits)
+    fits = fit_orders(series, [order for order in USUAL_ORDERS if order.d == d])
+    chosen = choose(fit for fit in fits.values() if isinstance(fit, Arima))
+    if chosen is None:
+        raise XlmortError(str(fits[Order(0, d, 0)]))
+    return chosen
 
 
-def best_by_aic(fits: Iterable[Arima]) -> Arima:
-    return min(fits, key=lambda fit: fit.aic)
+def fit_orders(series: FloatArray, orders: Sequence[Order]) -> dict[Order, Arima | str]:
+    """Each order's fit, or the reason why it has none."""
+    limits.SERIES.check(len(series))
+    limits.ARIMA_WORK.check(sum(search_work(order, len(series)) for order in orders))
+    fits: dict[Order, Arima | str] = {}
+    with one_blas_thread():
+        for order in orders:
+            try:
+                fits[order] = fit_arima(series, order)
+            except XlmortError as problem:
+                fits[order] = str(problem)
+    return fits
+
+
+def search_work(order: Order, values: int) -> int:
+    """A measure of the time that fitting takes, for limits."""
+    return ((order.p + order.q) * max(values, 100)) ** 2
+
+
+def choose(fits: Iterable[Arima]) -> Arima | None:
+    """Among fits to one series: the least differencing that is enough, then the lowest AIC."""
+    fits = list(fits)
+    if not fits:
+        return None
+    needed = differences_needed(fits[0].series, most=max(fit.order.d for fit in fits))
+    enough = (fit for fit in fits if fit.order.d >= needed)
+    return min(enough, key=lambda fit: (fit.order.d, fit.aic))
 
 
 def differences_needed(series: FloatArray, most: int) -> int:

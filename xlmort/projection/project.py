@@ -1,5 +1,6 @@
 """Projects a fitted model. Given its parameters, the future of the linked rate is Gaussian."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -71,14 +72,18 @@ class Forecast:
         return replace(past, kappa=kappa, gamma=gamma)
 
     @cached_property
+    def surface(self) -> FloatArray:
+        """The central predictor over the fitted years and those ahead, moved to the jump-off."""
+        predictor = self.central.predictor()
+        if self.settings.jumpoff == FITTED:
+            return predictor
+        last = predictor[:, self.fit.last_included_year - self.fit.years[0]]
+        return predictor + _observed_less_fitted(self.fit, last)[:, None]
+
+    @property
     def mean(self) -> FloatArray:
         """Ages by years ahead. It is also the median, on any scale."""
-        predictor = self.central.predictor()
-        ahead = predictor[:, len(self.fit.years) :]
-        if self.settings.jumpoff == FITTED:
-            return ahead
-        last = predictor[:, self.fit.last_included_year - self.fit.years[0]]
-        return ahead + _observed_less_fitted(self.fit, last)[:, None]
+        return self.surface[:, len(self.fit.years) :]
 
     @cached_property
     def sd(self) -> FloatArray:
@@ -88,9 +93,9 @@ class Forecast:
         covariance = np.einsum("its,jts->ijt", responses, responses) * self.correlation[:, :, None]
         variance = np.einsum("ix,jx,ijt->xt", beta, beta, covariance)
         if loading is not None:
-            by_cohort = (self.cohort_responses**2).sum(axis=1)
+            by_cohort = (self.cohort_responses[len(self.fit.years) :] ** 2).sum(axis=1)
             variance += loading[:, None] ** 2 * by_cohort[cohort_positions(*variance.shape)]
-        return np.sqrt(np.maximum(variance, 0.0))
+        return np.asarray(np.sqrt(np.maximum(variance, 0.0)))
 
     @property
     def rates(self) -> Rates:
@@ -100,11 +105,11 @@ class Forecast:
     @cached_property
     def period_responses(self) -> FloatArray:
         """Indices by years ahead by shocks, as in `Arima.responses`."""
-        return np.array([self._responses(process) for process in self.period])
+        return np.array([self._responses(each)[len(self.fit.years) :] for each in self.period])
 
     @cached_property
     def cohort_responses(self) -> FloatArray:
-        """The cohorts of the years ahead, oldest first, by shocks."""
+        """The cohorts of `central.gamma` by shocks."""
         assert self.cohort is not None
         return self._responses(self.cohort)
 
@@ -118,11 +123,16 @@ class Forecast:
         np.fill_diagonal(correlation, 1.0)
         return correlation
 
+    def for_refit(self, fit: Fit, horizon: int) -> "Forecast":
+        """A forecast of another fit of the same model, keeping the orders that were chosen here."""
+        period = [process.order for process in self.period]
+        cohort = self.settings.cohort if self.cohort is None else self.cohort.order
+        return _forecast(fit, horizon, self.settings, period, cohort)
+
     def _responses(self, process: Arima) -> FloatArray:
         uncertain = self.settings.drift_uncertainty
         with one_blas_thread():
-            responses = process.responses(self.horizon, drift_uncertainty=uncertain)
-        return responses[len(self.fit.years) :]
+            return process.responses(self.horizon, drift_uncertainty=uncertain)
 
 
 def forecast(fit: Fit, horizon: int, settings: ProjectionSettings = DEFAULT_SETTINGS) -> Forecast:
@@ -130,6 +140,13 @@ def forecast(fit: Fit, horizon: int, settings: ProjectionSettings = DEFAULT_SETT
     limits.HORIZON.check(horizon)
     if horizon < 1:
         raise XlmortError("The horizon must be at least 1 year.")
+    period = [settings.period] * len(fit.model.period)
+    return _forecast(fit, horizon, settings, period, settings.cohort)
+
+
+def _forecast(
+    fit: Fit, horizon: int, settings: ProjectionSettings, period: Sequence[Process], cohort: Process
+) -> Forecast:
     _require_converged(fit, settings)
     if settings.jumpoff == OBSERVED and fit.last_included_year in settings.exclude:
         raise XlmortError(
@@ -138,9 +155,10 @@ def forecast(fit: Fit, horizon: int, settings: ProjectionSettings = DEFAULT_SETT
         )
     gamma = fit.parameters.gamma
     with one_blas_thread():
-        period = [_process("kappa", index, settings.period) for index in _window(fit, settings)]
-        cohort = None if gamma is None else _process("gamma", gamma, settings.cohort)
-    return Forecast(fit, horizon, settings, tuple(period), cohort)
+        indices = zip(_window(fit, settings), period, strict=True)
+        by_year = tuple(_process("kappa", index, process) for index, process in indices)
+        by_cohort = None if gamma is None else _process("gamma", gamma, cohort)
+    return Forecast(fit, horizon, settings, by_year, by_cohort)
 
 
 def project(fit: Fit, horizon: int, settings: ProjectionSettings = DEFAULT_SETTINGS) -> Rates:

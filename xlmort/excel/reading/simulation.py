@@ -1,0 +1,43 @@
+"""The options shared by every function that simulates a fit's future."""
+
+from collections.abc import Sequence
+
+from xlmort import limits
+from xlmort.excel.options import SEED, Option, Options
+from xlmort.excel.reading.projection import DRIFT_UNCERTAINTY, PROJECTION_OPTIONS
+from xlmort.projection.simulation import PATHS
+from xlmort.tables.spelling import parse_number
+
+FEWEST_PATHS = 10
+
+SIMULATION_OPTIONS = (
+    Option("paths", f"How many futures to simulate. Default {PATHS}."),
+    SEED,
+    DRIFT_UNCERTAINTY,
+    *PROJECTION_OPTIONS,
+)
+
+
+def read_paths(options: Options) -> int:
+    return options.integer("paths", PATHS, FEWEST_PATHS, limits.PATHS.most)
+
+
+def read_shares(options: Options, key: str, default: Sequence[float]) -> list[float]:
+    """Probabilities, written all as `0.5 95`, as `0.005 0.95`, or each with its own `%`."""
+    words, numbers = options.words(key), options.numbers(key, default, 0, 100)
+    if not words:
+        return numbers
+    limits.LEVELS.check(len(words))
+    bare = [word for word in words if not word.endswith("%")]
+    in_percent = any((parse_number(word, decimal_comma=True) or 0) > 1 for word in bare)
+    shares = [
+        number / 100 if in_percent and word in bare else number
+        for word, number in zip(words, numbers, strict=True)
+    ]
+    if not all(0 < share < 1 for share in shares):
+        raise options.error(key, "each must be above 0% and below 100%. Give one such as 95%.")
+    return list(dict.fromkeys(round(share, 12) for share in shares))
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}"

@@ -1,0 +1,96 @@
+"""Medians and bands of an index or a rate, year by year, from simulated paths."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlmort import limits
+from xlmort.arrays import FloatArray, IntArray
+from xlmort.errors import XlmortError, spans
+from xlmort.projection.project import Forecast
+from xlmort.projection.simulation import PATHS, Paths, simulate
+
+LEVELS = (0.9, 0.95, 0.99)
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    """Something that a fan can show. `past` is its fitted value in the first of `times`."""
+
+    forecast: Forecast
+    times: IntArray
+    past: FloatArray
+    on_paths: Callable[[Paths], FloatArray]
+
+
+@dataclass(frozen=True, eq=False)
+class Fan:
+    """`lower` and `upper` have a row for each level. Bands are pointwise: year by year."""
+
+    times: IntArray
+    median: FloatArray
+    lower: FloatArray
+    upper: FloatArray
+
+
+def period_index(forecast: Forecast, index: int = 1) -> Quantity:
+    """kappa by year. Indices are counted from 1."""
+    if not 1 <= index <= len(forecast.period):
+        raise XlmortError(
+            f"{forecast.fit.model.name} has no period index {index}. Choose from 1 to "
+            f"{len(forecast.period)}."
+        )
+    past, ahead = np.split(forecast.central.kappa[index - 1], [len(forecast.fit.years)])
+    years = np.append(forecast.fit.years, forecast.years)
+    return Quantity(forecast, years, past, lambda paths: ahead[:, None] + paths.kappa[index - 1])
+
+
+def cohort_effect(forecast: Forecast) -> Quantity:
+    """gamma by year of birth. Its future starts after the last estimate, with any clipped ones."""
+    gamma = forecast.central.gamma
+    if forecast.cohort is None or gamma is None:
+        raise XlmortError(f"{forecast.fit.model.name} has no gamma. Fit APC, RH, M6 or M7.")
+    estimated = int(forecast.cohort.known[-1]) + 1
+
+    def on_paths(paths: Paths) -> FloatArray:
+        assert paths.gamma is not None
+        return gamma[estimated:, None] + paths.gamma[estimated:]
+
+    cohorts = np.arange(len(gamma)) + int(forecast.fit.cohorts[0])
+    return Quantity(forecast, cohorts, gamma[:estimated], on_paths)
+
+
+def death_probability(forecast: Forecast, age: int) -> Quantity:
+    """q at one of the fitted ages, by year."""
+    fit = forecast.fit
+    if age not in fit.ages:
+        raise XlmortError(f"age: {age} was not fitted. Choose from {spans(fit.ages)}.")
+    past = fit.likelihood.q(forecast.central.predictor()[age - fit.ages[0], : len(fit.years)])
+    years = np.append(fit.years, forecast.years)
+    return Quantity(
+        forecast, years, past, lambda paths: paths.q(np.array([age]), forecast.years)[0]
+    )
+
+
+def fan(
+    quantity: Quantity,
+    levels: Sequence[float] = LEVELS,
+    paths: int = PATHS,
+    seed: int = 1,
+    *,
+    history: bool = False,
+) -> Fan:
+    """With `history` the fitted values come first, as bands of no width."""
+    if not all(0 < level < 1 for level in levels):
+        raise XlmortError("A band's level must lie between 0 and 1. Give one such as 0.95.")
+    limits.PATH_YEARS.check(paths * (len(quantity.times) - len(quantity.past)))
+    values = np.hstack(
+        [quantity.on_paths(each) for each in simulate(quantity.forecast, paths, seed)]
+    )
+    half = np.array(levels) / 2
+    found = np.quantile(values, [0.5, *(0.5 - half), *(0.5 + half)], axis=1, overwrite_input=True)
+    if history:
+        found = np.hstack([np.tile(quantity.past, (len(found), 1)), found])
+    lower, upper = np.split(found[1:], 2)
+    return Fan(quantity.times[-found.shape[1] :], found[0], lower, upper)
