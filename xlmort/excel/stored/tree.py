@@ -34,7 +34,7 @@ def tree_block(
 ) -> Block:
     root = tree.root
     numbers = {node: number for number, node in enumerate(root.walk(), 1)}
-    columns = [factor.lows[factor.codes] for factor in sample.factors]
+    columns = [factor.values for factor in sample.factors]
     fields: dict[str, Cell] = {
         **settings,
         "rows": root.rows,

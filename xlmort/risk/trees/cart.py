@@ -58,7 +58,7 @@ def grow_cart(
 
     prices = _prices(root)
     fold_of = _folds(sample, folds, seed)
-    values = {factor.name: factor.lows[factor.codes] for factor in sample.factors}
+    values = {factor.name: factor.values for factor in sample.factors}
     rates, sums = [], []
     for fold in range(folds):
         trial = grow(sample, np.flatnonzero(fold_of != fold), choose, depth)
@@ -75,9 +75,8 @@ def grow_cart(
     if prune == "1se":
         chosen = int(np.argmax(excess <= se)) if excess[0] > 2 * se[0] else 0
     worth = _worth(root, prices)
-    roots = [_pruned(root, worth, position) for position in range(len(prices))]
-    leaves = np.array([len(each.leaves) for each in roots])
-    return as_tree(roots[chosen], sample), Pruning(leaves, prices, excess, se, chosen)
+    pruning = Pruning(_leaf_counts(root, worth), prices, excess, se, chosen)
+    return as_tree(_pruned(root, worth, chosen), sample), pruning
 
 
 def _best_split(tallies: Sequence[Tally], min_deaths: float) -> Split | None:
@@ -123,20 +122,27 @@ def _folds(sample: Sample, folds: int, seed: int) -> IntArray:
 def _prices(root: Node) -> FloatArray:
     """A price for each tree that pruning can leave, from the root alone to the whole tree."""
     thresholds = [0.0]
-    while (weakest := _weakest_link(root, thresholds[-1] * (1 + 1e-9))[2]) < np.inf:
-        thresholds.append(weakest)
+    for gain, splits in _links(root):
+        if gain / splits > thresholds[-1] * (1 + 1e-9):
+            thresholds.append(gain / splits)
     ends = np.array(thresholds)
     return np.append(np.sqrt(ends[:-1] * ends[1:]), np.inf)[::-1]
 
 
-def _weakest_link(node: Node, price: float) -> tuple[float, int, float]:
-    """Of the splits kept at `price`: their gain, their number, and the next price to cut one."""
-    below = [_weakest_link(child, price) for child in node.children]
-    gain = node.gain + sum(each[0] for each in below)
-    splits = 1 + sum(each[1] for each in below)
-    if not below or gain <= price * splits:
-        return 0.0, 0, np.inf
-    return gain, splits, min(gain / splits, *(each[2] for each in below))
+def _links(node: Node) -> list[tuple[float, int]]:
+    """The gain and number of each set of splits that pruning cuts at once, the weakest first.
+
+    A split stands or falls with those below it that gain more than it does.
+    """
+    if not node.children:
+        return []
+    links = [link for child in node.children for link in _links(child)]
+    links.sort(key=lambda link: link[0] / link[1])
+    gain, splits = node.gain, 1
+    while links and links[-1][0] / links[-1][1] >= gain / splits:
+        more_gain, more_splits = links.pop()
+        gain, splits = gain + more_gain, splits + more_splits
+    return [*links, (gain, splits)]
 
 
 def _worth(root: Node, prices: FloatArray) -> dict[Node, FloatArray]:
@@ -146,6 +152,10 @@ def _worth(root: Node, prices: FloatArray) -> dict[Node, FloatArray]:
         below = sum(worth[child] for child in node.children)
         worth[node] = np.maximum(node.gain - prices + below, 0)
     return worth
+
+
+def _leaf_counts(node: Node, worth: Mapping[Node, FloatArray]) -> IntArray:
+    return np.where(worth[node] > 0, sum(_leaf_counts(each, worth) for each in node.children), 1)
 
 
 def _pruned(node: Node, worth: Mapping[Node, FloatArray], position: int) -> Node:

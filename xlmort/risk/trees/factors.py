@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from xlmort import limits
 from xlmort.arrays import FloatArray, IntArray
@@ -62,6 +63,19 @@ class TreeFactor:
         return len(self.lows) - 1
 
     @property
+    def values(self) -> FloatArray:
+        """The lower end of each row's level."""
+        return self.lows[self.codes]
+
+    @cached_property
+    def _short_codes(self) -> NDArray[np.int16]:
+        return self.codes.astype(np.int16)
+
+    def codes_of(self, rows: IntArray) -> IntArray:
+        """Growth is mostly this look-up, which is faster from a column that fits in the cache."""
+        return self._short_codes.take(rows).astype(np.int64)
+
+    @cached_property
     def has_missing(self) -> bool:
         return bool((self.codes == self.missing_level).any())
 

@@ -73,7 +73,7 @@ def grow(sample: Sample, rows: IntArray, choose: Chooser, depth: int) -> Node:
         nonlocal count
         count += 1
         NODES.check(count)
-        deaths, exposure = sample.deaths[rows], sample.exposure[rows]
+        deaths, exposure = sample.deaths.take(rows), sample.exposure.take(rows)
         totals = len(rows), float(deaths.sum()), float(exposure.sum())
         settled = {name for name, condition in met.items() if condition.is_one_class}
         factors = [factor for factor in sample.factors if factor.name not in settled]
@@ -81,11 +81,11 @@ def grow(sample: Sample, rows: IntArray, choose: Chooser, depth: int) -> Node:
         if split is None:
             return Node(into, *totals)
         factor = split.tally.factor
-        codes = factor.codes[rows]
+        codes = factor.codes_of(rows)
         children = []
         for wide in _conditions(split, has_missing[factor.name]):
             condition = wide.within(met.get(factor.name, wide))
-            taken = rows.compress(condition.holds(factor.lows)[codes])
+            taken = rows.compress(condition.holds(factor.lows).take(codes))
             children.append(node(taken, condition, {**met, factor.name: condition}, room - 1))
         return Node(into, *totals, tuple(children), split.gain, split.p_value)
 
@@ -100,11 +100,11 @@ def _tallies(
     deaths = deaths[died]
     tallies = []
     for factor in factors:
-        codes, size = factor.codes[rows], len(factor.lows)
+        codes, size = factor.codes_of(rows), len(factor.lows)
         exposed = np.bincount(codes, exposure, size).astype(float)
         levels = np.flatnonzero(exposed)
         if len(levels) > 1:
-            dead = np.bincount(codes[died], deaths, size).astype(float)
+            dead = np.bincount(codes.take(died), deaths, size).astype(float)
             tallies.append(Tally(factor, levels, dead[levels], exposed[levels]))
     return tallies
 
