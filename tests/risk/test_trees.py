@@ -166,3 +166,17 @@ def test_work_is_limited_before_it_starts():
     factors = [TreeFactor.numeric(f"x{n}", [1, 2]) for n in range(200)]
     with pytest.raises(XlmortError, match="fewer factors"):
         grow_cart(Sample(factors, np.ones(2), np.ones(2)), depth=10)
+
+
+def test_pruning_lists_the_best_tree_at_every_price():
+    def subtrees(node):
+        """The leaves and gain of every way to prune below a node."""
+        if not node.children:
+            return [(1, 0.0)]
+        left, right = map(subtrees, node.children)
+        return [(1, 0.0), *((m + n, node.gain + g + h) for m, g in left for n, h in right)]
+
+    sample = lives(6, lambda age, male, smoker: 0.01 * 1.03 ** (age - 30) * 2 ** (male != smoker))
+    leaves, gains = np.array(subtrees(grow_cart(sample, depth=4, prune="none")[0].root)).T
+    best = {leaves[np.argmax(gains - price * leaves)] for price in np.geomspace(1e-3, 1e4, 20_000)}
+    assert grow_cart(sample, depth=4)[1].leaves.tolist() == sorted(best)

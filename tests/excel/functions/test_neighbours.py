@@ -91,3 +91,10 @@ def test_incomplete_rows_are_left_out_only_on_request():
 def test_bad_input_is_refused(features, options, message):
     with pytest.raises(XlmortError, match=message):
         call("MORT_KNN", SMALL, "cause", features, options)
+
+
+@pytest.mark.parametrize("codes", [(410.0, 162.0), (True, False), ("010", "C34")])
+def test_a_class_comes_back_as_the_data_has_it(codes):
+    data = [["age", "cause"], [80, codes[0]], [60, codes[1]]]
+    _, *found = call("MORT_CLASSIFY", data, "cause", [["age"], [79], [61]])
+    assert [(cell, type(cell)) for (cell,) in found] == [(code, type(code)) for code in codes]

@@ -132,7 +132,7 @@ def test_a_long_rule_goes_on_below():
     labels = [f"occupation number {n}" for n in range(40)]
     block = call("MORT_TREE", classes(labels, [20, 200] * 20), "f", "method=chaid")
     first = " ".join(row["rule"] for row in item(block, "rules") if row["leaf"] == 1)
-    assert first == "f is " + " or ".join(sorted(labels[::2]))
+    assert first == "f is " + " or ".join(labels[::2])
 
 
 def test_a_tree_with_no_split_says_so_and_still_predicts():
@@ -169,3 +169,33 @@ def test_leaving_out_age_is_noted():
 def test_bad_input_is_refused(data, factors, options, message):
     with pytest.raises(XlmortError, match=message):
         call("MORT_TREE", data, factors, options)
+
+
+@pytest.mark.parametrize(
+    "labels", [("North", "South", "Total"), ("North", "South", None), (50, 60, None)]
+)
+def test_a_total_is_not_counted_with_its_parts(labels):
+    header, north, south, total = classes(labels, [100, 300, 400])
+    with pytest.raises(XlmortError, match=r"row 4.*count their lives twice"):
+        call("MORT_TREE", [header, north, south, [*total[:2], 2000]], "f", "method=chaid")
+
+
+def test_a_class_called_both_need_not_be_a_total():
+    block = call("MORT_TREE", classes(["Life", "CI", "Both"], [50, 50, 400]), "f", "method=chaid")
+    assert rules(block) == ["f is Both", "f is CI or Life"]
+
+
+def test_amounts_are_noted_with_the_dispersion_that_they_need():
+    data = classes("ab" * 5, [1000, 3000, *[0] * 8])
+    # (1000^2 + 3000^2) / 4000
+    assert '"dispersion=2500"' in notes(call("MORT_TREE", data, "f", "method=chaid"))
+    assert "amounts" not in notes(call("MORT_TREE", data, "f", "method=chaid; dispersion=2500"))
+    assert "amounts" not in notes(call("MORT_TREE", shared_cells(NHANES), "age", "depth=1"))
+
+
+def test_bands_left_in_no_order_are_noted_and_listed_by_their_numbers():
+    data = classes(["10-14", "5-9", "15+", "1-4"], [50, 50, 400, 400])
+    block = call("MORT_TREE", data, "f", "method=chaid")
+    assert rules(block) == ["f is 1-4 or 15+", "f is 5-9 or 10-14"]
+    assert '"ordinal=f"' in notes(block)
+    assert "ordinal" not in notes(call("MORT_TREE", data, "f", "method=chaid; ordinal=f"))

@@ -154,8 +154,9 @@ def classify(data: Argument, label: Argument, rows: Argument, options: Options) 
     # The result starts level with the first row of the range, so that it lines up beside it.
     result: Rows = [[""] for _ in range(wanted.positions[-1] + 1)]
     result[wanted.header_position] = [heading]
+    classes = known.class_cells(heading)
     for position, code in zip(wanted.positions[~faults.failed], predicted[:, -1], strict=True):
-        result[position] = [known.classes[code]]
+        result[position] = [classes[code]]
     for row, reason in faults.reasons.items():
         result[wanted.positions[row]] = [CellError("#VALUE!", reason)]
     return result

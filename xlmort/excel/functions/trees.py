@@ -1,11 +1,19 @@
 """Trees of risk factors."""
 
+import numpy as np
+
 from xlmort.excel.argument import Argument
 from xlmort.excel.cells import Cell, Result
 from xlmort.excel.options import SEED, Option, Options
 from xlmort.excel.reading.experience import EXPOSURE, is_initial, read_counts, refuse_totals
 from xlmort.excel.reading.table import Table, read_table
-from xlmort.excel.reading.tree_factors import NOMINAL, ORDINAL, read_tree_factors
+from xlmort.excel.reading.tree_factors import (
+    NOMINAL,
+    ORDINAL,
+    has_unordered_bands,
+    read_tree_factors,
+    refuse_total_rows,
+)
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
 from xlmort.excel.stored.tree import tree_block
 from xlmort.risk.trees.cart import PRUNING_RULES, Pruning, grow_cart
@@ -16,6 +24,8 @@ from xlmort.risk.trees.interactions import find_interactions
 from xlmort.risk.trees.nodes import Tree
 
 _FEW_ROWS = 100
+_MANY_DEATHS = 50
+"""Where most rows have no deaths, the rest do not typically have this many: they are amounts."""
 
 
 @worksheet_function(
@@ -93,6 +103,8 @@ def tree(data: Argument, factors: Argument, options: Options) -> Result:
         )
     interactions = find_interactions(grown, sample, alpha, dispersion)
     notes += _cautions(table, sample, grown, pruning)
+    if not options.has("dispersion"):
+        notes += _amounts_caution(sample)
     return tree_block(grown, sample, settings, interactions, pruning, notes).to_cells()
 
 
@@ -112,9 +124,24 @@ def _read_sample(table: Table, factors: Argument, options: Options) -> tuple[Sam
         notes.append("Deaths exceed exposure in total. Check that the columns are not swapped.")
     if table.has("sex"):
         refuse_totals(table, [table.header("sex")])
-    read = read_tree_factors(table.keep(exposed), factors, options)
+    table = table.keep(exposed)
+    read = read_tree_factors(table, factors, options)
     with table.argument.blamed():
-        return Sample(read, counts.deaths[exposed], counts.exposure[exposed]), notes
+        sample = Sample(read, counts.deaths[exposed], counts.exposure[exposed])
+    refuse_total_rows(table, sample)
+    return sample, notes
+
+
+def _amounts_caution(sample: Sample) -> list[str]:
+    claims = sample.deaths[sample.deaths > 0]
+    if 2 * len(claims) > len(sample.deaths) or np.median(claims) < _MANY_DEATHS:
+        return []
+    # The variance over the mean of a Poisson number of such claims.
+    dispersion = float(f"{claims @ claims / claims.sum():.3g}")
+    return [
+        "The deaths look like amounts, so p-values are far too small and min_deaths is an amount. "
+        f'If each row is one life, give "dispersion={dispersion:.15g}" and raise min_deaths.'
+    ]
 
 
 def _cautions(table: Table, sample: Sample, grown: Tree, pruning: Pruning | None) -> list[str]:
@@ -122,6 +149,12 @@ def _cautions(table: Table, sample: Sample, grown: Tree, pruning: Pruning | None
         f"{factor.name} has over {MOST_LEVELS} distinct values, so it was cut only at quantiles."
         for factor in sample.factors
         if factor.is_coarsened
+    ]
+    notes += [
+        f'{factor.name} is taken in no order. To join only adjacent bands, give "ordinal='
+        f'{factor.name}".'
+        for factor in sample.factors
+        if has_unordered_bands(factor)
     ]
     if not grown.root.children:
         notes.append("No split is supported by the data, so every row has the same rate.")

@@ -46,6 +46,15 @@ class Labelled:
     classes: Sequence[str]
     notes: Sequence[str]
 
+    def class_cells(self, label: str) -> dict[int, Cell]:
+        """Each class for a result. A code stays a number, so that it equals those in the data."""
+        column = self.table.index(label)
+        cells: dict[int, Cell] = {}
+        for code, row in np.transpose(np.unique(self.labels, return_index=True)).tolist():
+            cell = self.table.rows[row][column]
+            cells[code] = self.classes[code] if isinstance(cell, str) else cell
+        return cells
+
 
 def read_labelled(
     table: Table, label: Argument, names: Sequence[str], options: Options

@@ -12,8 +12,8 @@ from xlmort.excel.cells import show
 from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.factor_columns import column_names, numbers_or_none
 from xlmort.excel.reading.table import Table, class_key
-from xlmort.risk.trees.factors import TreeFactor
-from xlmort.tables.spelling import is_missing
+from xlmort.risk.trees.factors import Sample, TreeFactor
+from xlmort.tables.spelling import TOTALS, is_missing
 
 NOMINAL = Option(
     "nominal", "Factors whose numbers are only codes, in no order. Default: only text is nominal."
@@ -24,6 +24,7 @@ ORDINAL = Option(
     "factors. A name alone will do for bands such as 70-75. Default: none.",
 )
 _FIRST_NUMBER = re.compile(r"(?:^-)?[0-9]+(?:,[0-9]{3})*(?:\.[0-9]+)?")
+_BAND = re.compile(r"[0-9]\s*(?:-|\u2013|to)\s*[0-9]")
 
 
 def read_tree_factors(table: Table, factors: Argument, options: Options) -> list[TreeFactor]:
@@ -42,7 +43,7 @@ def read_tree_factors(table: Table, factors: Argument, options: Options) -> list
         raise options.error("ordinal", f"{listing(both)} is nominal too. Choose one.")
     read = []
     for name in names:
-        cure = f'If these are classes, give "nominal={name}".'
+        cure = f'If these are classes, give "nominal={name}", or for bands "ordinal={name}".'
         if name in orders:
             read.append(_ordinal(table, name, orders[name]))
         elif name not in nominal and (numbers := numbers_or_none(table, name, cure)) is not None:
@@ -50,6 +51,33 @@ def read_tree_factors(table: Table, factors: Argument, options: Options) -> list
         else:
             read.append(_nominal(table, name))
     return read
+
+
+def refuse_total_rows(table: Table, sample: Sample) -> None:
+    """Refuse rows that add up the others, whether a factor calls them a total or is blank there.
+
+    A class such as `Both` is a class like any other if it is smaller than the rest together.
+    """
+    whole = np.array([sample.deaths.sum(), sample.exposure.sum()])
+    for factor in sample.factors:
+        named = [n for n, label in enumerate(factor.classes) if label.casefold() in TOTALS]
+        for level in [*named, factor.missing_level]:
+            rows = np.flatnonzero(factor.codes == level)
+            share = np.array([sample.deaths[rows].sum(), sample.exposure[rows].sum()]) / whole
+            is_total = 0.495 < share[1] < 0.999 if level in named else np.allclose(share, 0.5)
+            if is_total and len(sample.deaths) > 2:
+                raise table.error_at(
+                    int(rows[0]),
+                    factor.name,
+                    "this looks like a total of other rows, which would count their lives twice. "
+                    "Leave totals out of the range, or if it is a real class give it another name.",
+                )
+
+
+def has_unordered_bands(factor: TreeFactor) -> bool:
+    """Whether a nominal factor's classes are mostly bands of numbers, such as 70-75."""
+    bands = sum(bool(_BAND.search(label)) for label in factor.classes)
+    return factor.kind == "nominal" and 2 * bands >= len(factor.classes) > 2
 
 
 def _orders(table: Table, options: Options) -> dict[str, list[str]]:
@@ -66,8 +94,13 @@ def _orders(table: Table, options: Options) -> dict[str, list[str]]:
 
 def _nominal(table: Table, name: str) -> TreeFactor:
     labels = table.factor(name)
-    classes = sorted(filter(None, labels.classes), key=str.casefold)
+    classes = sorted(filter(None, labels.classes), key=_reading_order)
     return _of_classes(table, name, labels.codes, labels.classes, classes, ordered=False)
+
+
+def _reading_order(label: str) -> str:
+    """Alphabetical, but with 5-9 before 10-14."""
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), label.casefold())
 
 
 def _ordinal(table: Table, name: str, order: list[str]) -> TreeFactor:
