@@ -1,5 +1,7 @@
 """Extends rates to the oldest ages, one calendar year at a time."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.special import expit
 
@@ -16,6 +18,21 @@ KANNISTO, COALE_KISKER, DENUIT_GODERNIAUX = METHODS = (
 )
 MAX_AGE = 120
 AGES_FITTED = 10
+
+
+@dataclass(frozen=True)
+class Closure:
+    """The settings of `close`, for closing many tables in one way."""
+
+    max_age: int = MAX_AGE
+    method: str = KANNISTO
+    from_age: int | None = None
+    fit_ages: Span | None = None
+    m110: float = 1.0
+    omega: int = 130
+
+    def apply(self, rates: Rates) -> Rates:
+        return close(rates, **vars(self))
 
 
 def close(

@@ -6,6 +6,7 @@ from xlmort import limits
 from xlmort.excel.argument import Argument
 from xlmort.excel.cells import Result
 from xlmort.excel.options import Option, Options
+from xlmort.excel.reading.closure import LAW_OPTIONS, read_law
 from xlmort.excel.reading.loadings import (
     LARGEST_FACTOR,
     bare_reductions,
@@ -31,10 +32,7 @@ from xlmort.life import closure, loadings
         OPTIONS,
     ],
     options=[
-        Option("from_age", "The first age to take from the law. Default: the first not given."),
-        Option("fit_ages", "The ages that the law is fitted to. Default: the ten below from_age."),
-        Option("m110", "Coale-Kisker only: m at 110. Default 1; its authors use 0.8 for women."),
-        Option("omega", "Denuit-Goderniaux only: the age at which its q reaches 1. Default 130."),
+        *LAW_OPTIONS,
         MEASURE,
         PER,
     ],
@@ -42,15 +40,8 @@ from xlmort.life import closure, loadings
 )
 def close(rates: Argument, max_age: Argument, method: Argument, options: Options) -> Result:
     law = method.choice(closure.METHODS, closure.KANNISTO)
-    closed = closure.close(
-        read_rates(rates, options),
-        max_age.integer(closure.MAX_AGE, 1, limits.OLDEST_AGE),
-        law,
-        from_age=options.integer("from_age", 0) if options.has("from_age") else None,
-        fit_ages=options.span("fit_ages"),
-        m110=options.number("m110", 1.0, 0.01, 10) if law == closure.COALE_KISKER else 1.0,
-        omega=options.integer("omega", 130, 1, 200) if law == closure.DENUIT_GODERNIAUX else 130,
-    )
+    oldest = max_age.integer(closure.MAX_AGE, 1, limits.OLDEST_AGE)
+    closed = read_law(law, oldest, options).apply(read_rates(rates, options))
     return rates_to_cells(closed, options)
 
 
