@@ -17,7 +17,7 @@ from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.experience.dates import DAYS, LEAP_DAY
 from xlmort.experience.spells import Moments, Spells
 
-_SPAN = 512
+_SPAN = 1024
 """More than any age, duration or number of years, so that those pack into one integer."""
 _Rows = tuple[IntArray, FloatArray]
 

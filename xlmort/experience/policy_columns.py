@@ -1,9 +1,11 @@
 """Which column of a policy file plays which part."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from xlmort.errors import XlmortError, listing, suggest
+from xlmort.experience.groups import join_words
 from xlmort.tables.spelling import header_key, usual_name
 
 _SPELLINGS = {
@@ -14,7 +16,7 @@ _SPELLINGS = {
     "issue_year": "yearofissue entryyear yearofentry",
     "issue_age": "ageatissue entryage ageatentry",
     "death_year": "yearofdeath",
-    "lapse_year": "yearoflapse",
+    "lapse_year": "yearoflapse surrenderyear yearofsurrender",
     "died": "deathindicator deathflag death dead deceased",
     "lapsed": "lapseindicator lapseflag lapse",
     "birth": "birthdate dateofbirth dob born birthday",
@@ -23,18 +25,26 @@ _SPELLINGS = {
     "exit": "exitdate dateofexit end enddate terminationdate dateoftermination termdate",
     "status": "policystatus exitstatus exitreason reasonforexit exittype modeofexit",
     "death_date": "dateofdeath dod",
-    "lapse_date": "dateoflapse",
+    "lapse_date": "dateoflapse surrenderdate dateofsurrender",
     "expiry": "expirydate expirationdate maturitydate",
 }
 ROLES = tuple(_SPELLINGS)
 DATE_ROLES = ("birth", "entry", "issue", "exit", "death_date", "lapse_date", "expiry")
 _EITHER_LAYOUT = ("id", "type", "term", "amount", "died", "lapsed", "status")
 _WHOLE_YEAR_ROLES = ("issue_year", "issue_age", "death_year", "lapse_year")
+NUMBER_ROLES = ("amount", "term", *_WHOLE_YEAR_ROLES)
 _ROLE_OF = {
     spelling: role
     for role, others in _SPELLINGS.items()
     for spelling in (header_key(role), *others.split())
 }
+_ENDINGS = {
+    re.compile("lapse|surrender|exit|terminat|withdraw|cancel|leav"): (
+        "lapse_year", "exit", "lapse_date",
+    ),
+    re.compile("expir|matur"): ("term", "type", "expiry"),
+}  # fmt: skip
+"""Words in a header that speak of a policy's end, and the roles that would record that end."""
 ROWS_SEARCHED_FOR_HEADER = 50
 
 
@@ -69,15 +79,18 @@ def find_header(rows: Sequence[Sequence[object]]) -> int:
 
 
 def find_layout(headers: Sequence[str], by: Sequence[str], stated: Mapping[str, str]) -> Layout:
-    """Match headers to roles. `stated` gives the header of any role that is spelt unusually."""
+    """Match headers to roles. `stated` gives the header of any role, or `none` to do without it."""
     found: dict[str, list[int]] = {}
-    for position, header in enumerate(headers):
-        if role := _ROLE_OF.get(header_key(header)):
-            found.setdefault(role, []).append(position)
     for role, header in stated.items():
         if role not in ROLES:
-            raise XlmortError(f"'{role}' is not a column's role. {suggest(role, ROLES)}")
-        found[role] = [_position(headers, header)]
+            raise XlmortError(f"'{role[:40]}' is not a column's role. {suggest(role, ROLES)}")
+        if header.lower() != "none":
+            found[role] = [_position(headers, header)]
+    taken = {positions[0] for positions in found.values()}
+    for position, header in enumerate(headers):
+        role = _ROLE_OF.get(header_key(header), "")
+        if role and role not in stated and position not in taken:
+            found.setdefault(role, []).append(position)
     dated = _is_dated(found, headers)
     roles = {}
     for role in (*_EITHER_LAYOUT, *(DATE_ROLES if dated else _WHOLE_YEAR_ROLES)):
@@ -89,9 +102,18 @@ def find_layout(headers: Sequence[str], by: Sequence[str], stated: Mapping[str, 
             )
         if role in found:
             roles[role] = found[role][0]
+    if unused := [role for role in stated if role in found and role not in roles]:
+        raise XlmortError(
+            f"The policies are read as {'dates' if dated else 'whole years'}, which have no "
+            f"{unused[0]} column. Remove it from the option columns."
+        )
+    _refuse_unread_endings(headers, roles, stated, dated)
     grouping: dict[str, int | None] = {}
+    by = join_words(by, [*headers, "issue_age", "issue_year"])
     for name in by:
         derived = _ROLE_OF.get(header_key(name))
+        if usual_name(name) in ("deaths", "exposure"):
+            raise XlmortError(f"The result has its own {usual_name(name)}. Remove {name} from by.")
         if dated and derived in ("issue_age", "issue_year") and derived not in found:
             grouping[derived] = None
         elif usual_name(name) not in ("age", "year", "duration"):
@@ -102,6 +124,23 @@ def find_layout(headers: Sequence[str], by: Sequence[str], stated: Mapping[str, 
 
 def is_issue_age(header: str) -> bool:
     return _ROLE_OF.get(header_key(header)) == "issue_age"
+
+
+def _refuse_unread_endings(
+    headers: Sequence[str], roles: Mapping[str, int], stated: Collection[str], dated: bool
+) -> None:
+    """Policies would stay in force for ever if the column that ends them were overlooked."""
+    for words, recorded_by in _ENDINGS.items():
+        if {*roles, *stated}.intersection(recorded_by):
+            continue
+        for position, key in enumerate(map(header_key, headers)):
+            if words.search(key) and re.search("year|date", key) and position not in roles.values():
+                role = recorded_by[-1 if dated else 0]
+                raise XlmortError(
+                    f"The column '{headers[position][:40]}' seems to say when policies end, but "
+                    f"would not be read. Give a column for the {role} and name it in the option "
+                    f"columns, as in {role}:Header, or write {role}:none there to ignore it."
+                )
 
 
 def _is_dated(found: Mapping[str, object], headers: Sequence[str]) -> bool:

@@ -11,6 +11,8 @@ from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import XlmortError
 from xlmort.tables.spelling import TOTALS, is_missing, parse_number
 
+_MOST_CELLS_IN_A_TOTAL = 2
+
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -66,9 +68,19 @@ class Records:
         """Fail some rows. `problem` follows the column's header and the row's value in it."""
         self._flag(where, position, lambda _: problem)
 
-    def read(self, position: int, conversion: Callable[[object], float]) -> FloatArray:
-        """A column as numbers, with NaN where it is missing or where `conversion` refuses it."""
+    def read(
+        self, position: int, conversion: Callable[[object], float], needed: BoolArray | bool = True
+    ) -> FloatArray:
+        """A column as numbers, with NaN where it is missing or where `conversion` refuses it.
+
+        A refusal fails only the rows whose value is `needed`.
+        """
         column = self.columns[position]
+        if conversion is number and set(map(type, column.values)) <= {float, type(None)}:
+            # Amounts may all differ, which makes it slow to convert them one at a time.
+            plain = np.array(column.values, dtype=float)
+            if not np.isinf(plain).any():
+                return plain[column.codes]
         numbers: list[float] = []
         problems = {}
         for code, value in enumerate(column.values):
@@ -78,20 +90,26 @@ class Records:
                 numbers.append(math.nan)
                 problems[code] = str(problem)
         if problems:
-            self._flag(np.isin(column.codes, list(problems)), position, problems.__getitem__)
+            refused = np.isin(column.codes, list(problems))
+            self._flag(refused & needed, position, problems.__getitem__)
         return np.array(numbers, dtype=float)[column.codes]
 
     def set_aside_remarks(self, essential: int) -> list[int]:
         """Leave out blank rows, and the totals and lines of prose whose numbers are returned."""
         column = self.columns[essential]
         suspect = column.where(lambda value: is_absent(value) or is_remark([value]))
+        rows = np.flatnonzero(suspect)
+        counts = np.zeros(len(rows), np.int64)
+        for each in self.columns.values():
+            codes, which = np.unique(each.codes[rows], return_inverse=True)
+            counts += np.array([not is_absent(each.values[code]) for code in codes], bool)[which]
+        self.sound[rows[counts == 0]] = False
         remarks = []
-        for row in np.flatnonzero(suspect).tolist():
-            values = [each.value(row) for each in self.columns.values()]
-            filled = [value for value in values if not is_absent(value)]
-            if not filled or is_remark(filled):
+        for row in rows[(counts > 0) & (counts <= _MOST_CELLS_IN_A_TOTAL)].tolist():
+            values = (each.value(row) for each in self.columns.values())
+            if is_remark([value for value in values if not is_absent(value)]):
                 self.sound[row] = False
-                remarks += [int(self.rows[row])] if filled else []
+                remarks.append(int(self.rows[row]))
         return remarks
 
     def _flag(self, where: BoolArray, position: int, problem: Callable[[int], str]) -> None:
@@ -114,7 +132,7 @@ def is_remark(filled: Sequence[object]) -> bool:
     if not isinstance(first, str):
         return False
     if first.strip().casefold().rstrip(":") in TOTALS:
-        return len(filled) <= 2
+        return len(filled) <= _MOST_CELLS_IN_A_TOTAL
     return len(filled) == 1 and " " in first.strip() and not first.strip()[0].isdigit()
 
 

@@ -33,7 +33,12 @@ _STATUS_WORDS = {
 }
 _STATUSES = {word: kind for kind, words in _STATUS_WORDS.items() for word in words.split()}
 _TERM_TYPE = re.compile(r"(?:t|term)([0-9]{1,3})|([0-9]{1,3})(?:year|yr)term")
+_HINTS_AT_A_TERM = re.compile(
+    r"(?<![a-z])(term|temporary|endowment)(?![a-z])"
+    r"|(?<![a-z])[a-z]?t[a-z]?[-_ ]?[0-9]|[0-9][-_ ]?(t|y|yr|years?)(?![a-z])|^#"
+)
 _LONGEST_NAMED_TERM = 50
+_WHOLE_OF_LIFE_TERM = 999
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +75,7 @@ class SpellReader:
         self._order_is_stated = date_order is not None
         self._layout = layout
         self._death_status = {header_key(word) for word in death_status}
+        self.unseen_death_status = set(self._death_status)
         self._moments: dict[object, float] = {}
 
     def read(self, records: Records) -> Spells:
@@ -172,10 +178,11 @@ class SpellReader:
     def _status(self, value: object) -> float:
         key = header_key(label(value))
         if key in self._death_status:
+            self.unseen_death_status.discard(key)
             return _DEATH
         if key in _STATUSES:
             return _STATUSES[key]
-        if self._death_status:
+        if self._death_status and not label(value).startswith("#"):
             return _IN_FORCE
         raise XlmortError("is not a known status. Name those that mean death in death_status.")
 
@@ -204,9 +211,12 @@ class _Batch:
 
     def terms(self) -> FloatArray:
         """Years of cover, or NaN for the whole of life."""
-        if "term" in self.roles:
-            return self.optional("term", whole(1, 999))
-        return self.optional("type", _term_of_type)
+        years = self.optional("term", _term)
+        if "type" not in self.roles:
+            return years
+        unstated = np.isnan(years)
+        by_type = self.records.read(self.roles["type"], _term_of_type, unstated)
+        return np.where(unstated, by_type, years)
 
     def check_causes(self, death: FloatArray, leaving: FloatArray, status: FloatArray) -> None:
         """Statuses and indicators must agree with the times of death and leaving."""
@@ -228,10 +238,15 @@ def _is_year(value: object) -> bool:
 
 
 def _indicator(value: object) -> float:
-    text = label(value).casefold().removesuffix(".0")
+    text = re.sub(r"[.,]0+$", "", label(value).casefold())
     if text not in _YES | _NO:
         raise XlmortError("is neither yes nor no. Write 1 or 0.")
     return float(text in _YES)
+
+
+def _term(value: object) -> float:
+    years = number(value)
+    return years if years == _WHOLE_OF_LIFE_TERM else whole(1, limits.OLDEST_AGE)(years)
 
 
 def _term_of_type(value: object) -> float:
@@ -240,6 +255,9 @@ def _term_of_type(value: object) -> float:
     match = _TERM_TYPE.fullmatch(key)
     if match and 1 <= (years := int(match[1] or match[2])) <= _LONGEST_NAMED_TERM:
         return years
-    if match or {"term", "endowment"} & set(re.findall("[a-z]+", label(value).casefold())):
-        raise XlmortError("does not give the years of cover. Add a column headed term.")
+    if match or _HINTS_AT_A_TERM.search(label(value).casefold()):
+        raise XlmortError(
+            "does not give the years of cover. Add a column headed term, or ignore the types with "
+            "type:none in the option columns."
+        )
     return np.nan

@@ -1,7 +1,7 @@
 """An exposure study: policy records in, experience out."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
@@ -90,9 +90,10 @@ class Study:
                 (rows[records.sound], _hashes(columns[roles["id"]])[records.sound])
             )
 
-    def reject(self, row: int, reason: str) -> None:
-        """Report a row that could not even be split into columns."""
-        self._impossible.add(np.array([row]), np.zeros(1, np.int64), lambda _: reason)
+    def reject(self, rows: IntArray, details: IntArray, reason: Callable[[int], str]) -> None:
+        """Report rows that could not even be split into columns."""
+        self._count += len(rows)
+        self._impossible.add(rows, details, reason)
 
     def impossible_records(self) -> ImpossibleRecords:
         """Every impossible record. Call this only after the last batch."""
@@ -110,6 +111,10 @@ class Study:
             raise XlmortError(
                 f"{len(impossible):,} record(s) are impossible. {first} Correct them, or set the "
                 "option impossible to list (to see all) or skip (to leave them out)."
+            )
+        if unseen := self._reader.unseen_death_status:
+            raise XlmortError(
+                f"No policy has the status {listing(sorted(unseen))}. Correct death_status."
             )
         self._batches = [spells for spells in self._batches if len(spells.died)]
         if not self._batches:
@@ -136,8 +141,17 @@ class Study:
             notes.append(
                 f"{len(impossible):,} impossible record(s) were left out, from rows {rows}."
             )
+        read = (f"{self.layout.headers[n]} ({role})" for role, n in self.layout.roles.items())
+        notes.append(f"Columns read: {', '.join(read)}.")
+        if self._reader.date_order:
+            first = "day" if self._reader.date_order == "dmy" else "month"
+            notes.append(f"Dates such as 01/02/2020 were read with the {first} first.")
+        if not self.layout.dated:
+            notes.append("Whole years: issues, lapses and deaths are taken to fall at mid-year.")
         if self.remarks:
-            notes.append(f"Rows that are totals or notes were not read: {listing(self.remarks)}.")
+            notes.append(
+                f"Rows that are totals or notes were not read: {listing(sorted(self.remarks))}."
+            )
         return PolicyExperience(self._columns(totals), impossible, tuple(notes))
 
     def _first_of_each_id(self) -> BoolArray:
@@ -195,7 +209,7 @@ class Study:
             events += np.bincount(years, minlength=year + 1)
             deaths += np.bincount(years[spells.died], minlength=year + 1)
         is_stray = events.sum() >= 1000 * events[year] and not events[year - 1]
-        if is_stray or (deaths.sum() >= 100 and not deaths[year - 1 :].any()):
+        if is_stray or (deaths.sum() >= 30 and not deaths[year - 1 :].any()):
             raise XlmortError(
                 f"The last record is in {year}, well after most others, so it is not clear when "
                 "observation ended. State it with the option end."
