@@ -24,7 +24,7 @@ OLDEST_AGE = 130
 FIRST_YEAR, LAST_YEAR = 1, 9999
 
 CELLS = Limit("cells in a range", 30_000_000, "Select fewer columns, or summarise the file first.")
-RESULT_CELLS = Limit("cells in a result", 5_000_000, "Ask for fewer rows or columns at a time.")
+RESULT_CELLS = Limit("cells in a result", 7_000_000, "Ask for fewer rows or columns at a time.")
 OPTION_TEXT = Limit("characters of options", 4_000, "Shorten the options.")
 YEARS = Limit("calendar years in a table", 1_000, "Check the years, or choose a shorter span.")
 FIT_YEARS = Limit("calendar years in a fit", 300, "Choose a shorter span of years.")

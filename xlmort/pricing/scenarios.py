@@ -1,0 +1,46 @@
+"""Changes to a portfolio's mortality: the standard stresses, and a wellness programme."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlmort.arrays import FloatArray
+from xlmort.life.survival import Survival
+from xlmort.pricing.per_life import column
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`factor` multiplies every q, and `shock` is added to q for the next twelve months.
+
+    `yearly_cost` is a further expense for each policy in force.
+    """
+
+    factor: float = 1.0
+    shock: float = 0.0
+    yearly_cost: float = 0.0
+    only_where_reserve_rises: bool = False
+
+    def applied(self, lives: Survival, loading: FloatArray, years: int) -> Survival:
+        """The lives over `years` of age, loaded. As in `life.loadings.load`, a q of 1 stays 1."""
+        factor = column(loading) * self.factor
+        q, curve = lives.q[:, :years], lives.curve
+        if len(factor) > 1 or self.shock:
+            q, curve = q[curve], np.arange(len(curve))
+        loaded = np.ones((len(q), q.shape[1] + 1))
+        np.multiply(q, factor, out=loaded[:, :-1], where=q < 1)
+        if self.shock:
+            # The twelve months take in the rest of this year of age, and the start of the next.
+            loaded[:, 0] += self.shock
+            loaded[:, 1] += self.shock * lives.fraction
+        return Survival(np.minimum(loaded, 1.0, out=loaded), curve, lives.fraction)
+
+
+BEST_ESTIMATE = Scenario()
+
+STRESSES = {
+    "longevity": Scenario(factor=0.8, only_where_reserve_rises=True),
+    "mortality": Scenario(factor=1.15, only_where_reserve_rises=True),
+    "catastrophe": Scenario(shock=0.0015, only_where_reserve_rises=True),
+}
+"""Those of the Solvency II standard formula."""
