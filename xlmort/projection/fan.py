@@ -68,9 +68,7 @@ def death_probability(forecast: Forecast, age: int) -> Quantity:
         raise XlmortError(f"age: {age} was not fitted. Choose from {spans(fit.ages)}.")
     past = fit.likelihood.q(forecast.central.predictor()[age - fit.ages[0], : len(fit.years)])
     years = np.append(fit.years, forecast.years)
-    return Quantity(
-        forecast, years, past, lambda paths: paths.q(np.array([age]), forecast.years)[0]
-    )
+    return Quantity(forecast, years, past, lambda paths: paths.q(np.array([age]), forecast.years))
 
 
 def fan(

@@ -67,8 +67,8 @@ class Forecast:
         with one_blas_thread():
             kappa = np.array([process.mean(self.horizon) for process in self.period])
             gamma = None if self.cohort is None else self.cohort.mean(self.horizon)
-        fitted = kappa[:, : len(self.fit.years)]
-        np.copyto(fitted, past.kappa, where=~np.isnan(past.kappa))
+        for path, fitted in zip(kappa, past.kappa, strict=True):
+            _restore_fitted(path, fitted)
         return replace(past, kappa=kappa, gamma=gamma)
 
     @cached_property
@@ -196,6 +196,14 @@ def _window(fit: Fit, settings: ProjectionSettings) -> FloatArray:
     if settings.lookback is not None and known.size:
         kappa[:, : max(known[-1] + 1 - settings.lookback, 0)] = np.nan
     return kappa
+
+
+def _restore_fitted(path: FloatArray, fitted: FloatArray) -> None:
+    """Put back the estimates that a process did not see, and join them across excluded years."""
+    known = np.flatnonzero(~np.isnan(fitted))
+    first, after = known[0], known[-1] + 1
+    path[:first] += fitted[first] - path[first]
+    path[first:after] = np.interp(np.arange(first, after), known, fitted[known])
 
 
 def _process(name: str, series: FloatArray, process: Process) -> Arima:

@@ -34,12 +34,19 @@ class Paths:
     kappa: FloatArray
     gamma: FloatArray | None
 
+    def __len__(self) -> int:
+        return int(self.kappa.shape[-1])
+
+    def only(self, path: int) -> "Paths":
+        gamma = None if self.gamma is None else self.gamma[:, [path]]
+        return Paths(self.forecast, self.kappa[:, :, [path]], gamma)
+
     def q(self, ages: IntArray, years: IntArray) -> FloatArray:
-        """Ages by years by paths, for fitted ages and years ahead."""
-        return self.forecast.fit.likelihood.q(self.predictor(ages[:, None], years[None, :]))
+        """The rate on each path, in the cells that fitted ages and years ahead broadcast to."""
+        return self.forecast.fit.likelihood.q(self.predictor(ages, years))
 
     def predictor(self, ages: IntArray, years: IntArray) -> FloatArray:
-        """The linked rate on each path, in the cells that `ages` and `years` broadcast to."""
+        """Likewise the linked rate."""
         fit = self.forecast.fit
         rows, ahead = ages - fit.ages[0], years - fit.years[-1] - 1
         loadings = fit.parameters.beta[:, rows, None]

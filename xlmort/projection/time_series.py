@@ -104,6 +104,11 @@ class Arima:
         return np.flatnonzero(~np.isnan(self.series))
 
     @property
+    def is_quick(self) -> bool:
+        """Whether fitting it took no search over whole covariance matrices."""
+        return self.order.p + self.order.q == 0 or _is_plain_ar1(self.order, self.known)
+
+    @property
     def sd(self) -> float:
         """The standard deviation of a year's shock."""
         freedom = len(self.residuals) - self.order.coefficients
@@ -194,7 +199,7 @@ def fit_arima(series: FloatArray, order: Order) -> Arima:
         except (XlmortError, np.linalg.LinAlgError):
             return 1e10
 
-    quick = (order.p, order.q) == (1, 0) and _unbroken(known)
+    quick = _is_plain_ar1(order, known)
     chosen = arma.ar1_objective(changes, constant=order.has_constant) if quick else objective
     partials = arma.minimise(chosen, order.p, order.q)
     return Arima(series, order, *arma.coefficients(partials, order.p), regression(partials))
@@ -236,6 +241,10 @@ def _times(sums: FloatArray, matrix: FloatArray, series: FloatArray, d: int) -> 
     """`sums @ matrix` for the sums of `_differences`. Without gaps they only pick out rows."""
     known = np.flatnonzero(~np.isnan(series))
     return matrix[known[0] + d : known[-1] + 1] if _unbroken(known) else sums @ matrix
+
+
+def _is_plain_ar1(order: Order, known: IntArray) -> bool:
+    return (order.p, order.q) == (1, 0) and _unbroken(known)
 
 
 def _unbroken(known: IntArray) -> bool:

@@ -1,0 +1,152 @@
+"""The distribution of a life's expectancy, or of any other value, over simulated futures."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from xlmort.arrays import FloatArray, IntArray
+from xlmort.errors import XlmortError
+from xlmort.life.survival import Survival
+from xlmort.models.fit import Fit
+from xlmort.projection import simulation
+from xlmort.projection.lifetime import Life, Route, central_future, route
+from xlmort.projection.project import DEFAULT_SETTINGS, Forecast, ProjectionSettings, forecast
+from xlmort.projection.refits import bootstrap_refit, check_refits
+from xlmort.projection.simulation import BATCH, PATHS, Paths
+from xlmort.tables.experience import Experience
+from xlmort.threads import one_blas_thread
+
+Valuation: TypeAlias = Callable[[Survival], FloatArray]
+"""A value for each of some lives, such as `Survival.expectancy`."""
+
+MOST_FAILED = 0.05
+"""Failures are seldom typical paths, so past this share the rest would mislead."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """A value for each path, or NaN where `reasons` says why it has none."""
+
+    values: FloatArray
+    reasons: dict[int, str]
+
+    @property
+    def usable(self) -> FloatArray:
+        return self.values[~np.isnan(self.values)]
+
+    def quantiles(self, shares: Sequence[float]) -> FloatArray:
+        return np.quantile(self.usable, shares)
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """`central` is the value on the central projection."""
+
+    central: float
+    sample: Sample
+    refits: int = 0
+    failed_refits: int = 0
+
+
+class Tally:
+    """Takes each path's rates or its failure, and values the rates a batch at a time."""
+
+    def __init__(self, way: Route, valuation: Valuation, paths: int) -> None:
+        self._way, self._valuation = way, valuation
+        self._values = np.full(paths, np.nan)
+        self._reasons: dict[int, str] = {}
+        self._waiting: list[FloatArray] = []
+        self._numbers: list[int] = []
+
+    def add(self, first: int, q: FloatArray) -> None:
+        self._waiting.append(q)
+        self._numbers += range(first, first + len(q))
+        if len(self._numbers) >= BATCH:
+            self._value_waiting()
+
+    def add_paths(self, first: int, paths: Paths) -> None:
+        try:
+            self.add(first, self._way.q(paths.q))
+        except XlmortError as problem:
+            if len(paths) == 1:
+                self.fail(range(first, first + 1), f"Old ages cannot be closed. {problem}")
+                return
+            for place in range(len(paths)):
+                self.add_paths(first + place, paths.only(place))
+
+    def fail(self, numbers: range, reason: str) -> None:
+        self._reasons |= dict.fromkeys(numbers, reason)
+        if len(self._reasons) > MOST_FAILED * len(self._values):
+            raise XlmortError(
+                f"Over {MOST_FAILED:.0%} of the paths failed, so the rest would mislead. Try a "
+                f"simpler model, narrower ages or clip=3. The last failure: {reason}"
+            )
+
+    def sample(self) -> Sample:
+        self._value_waiting()
+        return Sample(self._values, self._reasons)
+
+    def _value_waiting(self) -> None:
+        if self._waiting:
+            values = self._valuation(self._way.survival(np.vstack(self._waiting)))
+            self._values[self._numbers] = values
+        self._waiting, self._numbers = [], []
+
+
+def distribution(
+    fit: Fit,
+    life: Life,
+    valuation: Valuation = Survival.expectancy,
+    settings: ProjectionSettings = DEFAULT_SETTINGS,
+    *,
+    paths: int = PATHS,
+    seed: int = 1,
+    experience: Experience | None = None,
+    refits: int | None = None,
+) -> Distribution:
+    """With `experience`, the paths are shared among `refits` bootstrap refits, 1,000 at most."""
+    simulation.check_paths(paths)
+    way = route(fit, life)
+    future = forecast(fit, way.horizon(fit), settings)
+    central = float(valuation(way.survival(way.q(central_future(future))))[0])
+    tally = Tally(way, valuation, paths)
+    if experience is None:
+        for batch, each in enumerate(simulation.simulate(future, paths, seed)):
+            tally.add_paths(batch * BATCH, each)
+        return Distribution(central, tally.sample())
+    refits = min(paths, PATHS) if refits is None else refits
+    if not 2 <= refits <= paths:
+        raise XlmortError(
+            f"Every refit needs a path. Choose from 2 to {paths} refits, or more paths."
+        )
+    check_refits(future, experience, refits)
+    with one_blas_thread():
+        failed = _bootstrap(
+            future, experience, np.arange(refits + 1) * paths // refits, seed, tally
+        )
+    return Distribution(central, tally.sample(), refits, failed)
+
+
+def _bootstrap(
+    future: Forecast, experience: Experience, edges: IntArray, seed: int, tally: Tally
+) -> int:
+    """Refit i supplies the paths between edges i and i + 1. Returns how many refits failed."""
+    failed = 0
+    for number in range(len(edges) - 1):
+        own = range(edges[number], edges[number + 1])
+        try:
+            refitted = bootstrap_refit(future.fit, experience, seed, number)
+            refuture = future.for_refit(refitted, future.horizon)
+        except XlmortError as problem:
+            failed += 1
+            tally.fail(own, str(problem))
+            continue
+        shocks = simulation.generator(seed, simulation.BOOTSTRAP_PATHS_STREAM, number)
+        for first in own[::BATCH]:
+            count = min(BATCH, own.stop - first)
+            tally.add_paths(
+                first, simulation.draw(refuture, shocks, shocks, drawn=count, kept=count)
+            )
+    return failed
