@@ -1,42 +1,76 @@
-"""Speed of trees and the neural surface, and the accuracy of nearest neighbours."""
+"""Speed and accuracy of trees, nearest neighbours and the neural surface."""
 
 import time
 
+import numpy as np
+
+from tests.risk.test_trees import lives
 from tests.shared import records, shared_cells
 from xlmort.excel import call
+from xlmort.excel.registry import all_functions
 from xlmort.excel.writing import columns_to_cells
 from xlmort.risk.simulated_lives import simulate_lives
+from xlmort.risk.trees.cart import grow_cart
+from xlmort.risk.trees.chaid import grow_chaid
+
+SEEDS, NOISY_SAMPLES = 20, 400
 
 
-def seconds(name, *args):
+def timed(name, *args):
     start = time.process_time()
-    call(name, *args)
-    return f"{time.process_time() - start:.2f} s"
+    return call(name, *args), f"{time.process_time() - start:.2f} s"
+
+
+def trees():
+    columns = simulate_lives(1_000_000)
+    # Excel hands over every number as a float.
+    cells = columns_to_cells(columns | {name: columns[name] * 1.0 for name in ("age", "deaths")})
+    for method in ("cart", "chaid"):
+        _, taken = timed("MORT_TREE", cells, "age sex smoker bmi diabetes", f"method={method}")
+        yield f"MORT_TREE, {method}, a million simulated lives, five factors", taken, "5 s"
+
+
+def noise():
+    samples = [lives(seed, lambda *_: 0.03, 2000) for seed in range(NOISY_SAMPLES)]
+    for method, grow in (("cart", lambda sample: grow_cart(sample)[0]), ("chaid", grow_chaid)):
+        split = sum(bool(grow(sample).root.children) for sample in samples)
+        yield f"Trees that split on noise, {method}", f"{split} of {NOISY_SAMPLES}", "5% at most"
+
+
+def neural():
+    years = "sex=M; fit=1980 1990 2000; validation=2010; test=2018"
+    block, taken = timed("MORT_NEURAL", shared_cells("data/uk.csv"), "0-100", years)
+    yield "MORT_NEURAL, UK males aged 0-100", taken, "3 s"
+    for row in records(call("MORT_GET", block, "errors")):
+        yield f"Its {row['role']} error", f"{row['error']:.3f}", "none"
 
 
 def accuracy(options):
+    """At k = 1 and at the best k, and that k."""
     block = call("MORT_KNN", shared_cells("data/usa_causes.csv"), "cause", "age deaths", options)
     nearest = records(call("MORT_GET", block, "accuracy"))[0]["accuracy"]
-    best, k = (call("MORT_GET", block, item) for item in ("best_accuracy", "k"))
-    return f"{nearest:.1%} at k = 1, {best:.1%} at the best k = {k}"
+    return nearest, call("MORT_GET", block, "best_accuracy"), call("MORT_GET", block, "k")
+
+
+def neighbours():
+    for sex in "MF":
+        work = f"MORT_KNN, US causes, sex {sex}"
+        for split in ("year", "random"):
+            nearest, best, k = accuracy(f"sex={sex}; split={split}")
+            yield f"{work}, {split} split", f"{nearest:.1%} at k = 1, {best:.1%} at {k}", "74-82%"
+        nearest, best, _ = np.transpose(
+            [accuracy(f"sex={sex}; seed={seed + 1}") for seed in range(SEEDS)]
+        )
+        spread = f"{best.mean():.1%} at the best k ({best.min():.1%} to {best.max():.1%})"
+        yield f"{work}, mean of {SEEDS} seeds", f"{nearest.mean():.1%} at k = 1, {spread}", "74-82%"
 
 
 def main():
+    all_functions()  # Excel imports these at start-up, before any formula runs.
     print("| Work | Measured | Target |\n|---|---|---|")
-    columns = simulate_lives(1_000_000)
-    # Excel hands over every number as a float.
-    lives = columns_to_cells(columns | {name: columns[name] * 1.0 for name in ("age", "deaths")})
-    for method in ("cart", "chaid"):
-        taken = seconds("MORT_TREE", lives, "age sex smoker bmi diabetes", f"method={method}")
-        print(f"| MORT_TREE, {method}, a million simulated lives, five factors | {taken} | 5 s |")
-    del lives
-    years = "sex=M; fit=1980 1990 2000; validation=2010; test=2018"
-    taken = seconds("MORT_NEURAL", shared_cells("data/uk.csv"), "0-100", years)
-    print(f"| MORT_NEURAL, UK males aged 0-100 | {taken} | 3 s |")
-    for sex in "MF":
-        for split in ("random", "year"):
-            measured = accuracy(f"sex={sex}; split={split}")
-            print(f"| MORT_KNN, US causes, sex {sex}, {split} split | {measured} | 74-82% |")
+    for topic in (trees, noise, neural, neighbours):
+        for row in topic():
+            print(f"| {' | '.join(row)} |")
 
 
 if __name__ == "__main__":
