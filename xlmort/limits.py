@@ -52,6 +52,7 @@ CURVES = Limit("curves to smooth", 5_000, "Use fewer groups or settings, or filt
 SURFACE_CELLS = Limit("cells to smooth in two dimensions", 60_000, "Filter the ages or years.")
 FILE_BYTES = Limit("bytes in a file read whole", 200_000_000, "Split the file, or summarise it.")
 UNPACKED_BYTES = Limit("bytes in an unpacked workbook", 1_000_000_000, "Save the data as CSV.")
+WORKBOOK_XML_BYTES = Limit("bytes of XML in a sheet", 250_000_000, "Summarise its data first.")
 WORKBOOK_PARTS = Limit("parts in a workbook", 10_000, "Copy the sheets to a new workbook.")
 PAYMENTS = Limit(
     "payments to value", 1_000_000_000, "Value fewer lives at a time, or lower the frequency."

@@ -113,6 +113,26 @@ Function Ask(functionName, arguments)
     stream.closeInput()
 End Function
 
+' This LibreOffice has no SEQUENCE of its own.
+Function Sequence(rows, Optional columns, Optional start, Optional stride)
+    Dim height, width, first, gap, row, column
+    height = FirstOf(rows) : width = 1 : first = 1 : gap = 1
+    If Not IsMissing(columns) Then width = FirstOf(columns)
+    If Not IsMissing(start) Then first = FirstOf(start)
+    If Not IsMissing(stride) Then gap = FirstOf(stride)
+    Dim values(height - 1, width - 1)
+    For row = 0 To height - 1
+        For column = 0 To width - 1
+            values(row, column) = first + gap * (row * width + column)
+        Next
+    Next
+    Sequence = values
+End Function
+
+Function FirstOf(value)
+    If IsArray(value) Then FirstOf = value(1, 1) Else FirstOf = value
+End Function
+
 Function EncodedRange(value)
     If Not IsArray(value) Then
         EncodedRange = Encoded(value)

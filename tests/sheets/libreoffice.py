@@ -52,6 +52,8 @@ def disagreements(package, tolerance=1e-9):
         for formula in grid.formulas.values():
             for at in positions(formula.area):
                 mine, its = (_plain(book, cell) for cell in (grid.cells[at], other.get(at)))
+                if its == "#N/A" and "IFNA(MORT_" in formula.text and mine == "":
+                    continue  # Basic can return an error only as text, which IFNA lets through
                 numbers = isinstance(mine, float) and isinstance(its, float)
                 if not (
                     math.isclose(mine, its, rel_tol=tolerance, abs_tol=1e-12)
@@ -108,6 +110,7 @@ def _without_spills(book, blank_results=False):
             last = max(row for row, _ in book.grid(split_sheet(f"{match[1]}A1")[0]).cells)
             return f"{match[1]}{match[2]}$1:{match[3]}${last}"
 
+        text = text.replace("_xlfn.SEQUENCE(", "SEQUENCE(")
         text = re.sub(r"_xlfn\.ANCHORARRAY\(((?:'[^']*')?[^()]*)\)", spill, text)
         return re.sub(r"((?:'[^'<>]+'|\w+)!)(\$?[A-Z]+):(\$?[A-Z]+)(?![\w$])", whole_columns, text)
 

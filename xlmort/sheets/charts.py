@@ -24,6 +24,10 @@ class Placed:
         column = self.room.column + number - 1
         return Area(self.room.row + 1, column, self.room.last_row, column)
 
+    def below_header(self, number: int) -> str:
+        """A formula for the cells of a column of a spilled table, without its header."""
+        return below_header(self.name, number)
+
     def series(
         self,
         y: int,
@@ -36,6 +40,11 @@ class Placed:
         """Column `y` against column `x`, named by its header unless given a name."""
         header = Area.cell(self.room.row, self.room.column + y - 1)
         return Series(name or header, self.column(x), self.column(y), colour, mark)
+
+
+def below_header(table: str, column: int) -> str:
+    """Excel 2021 has no DROP."""
+    return f"INDEX({table}, SEQUENCE(ROWS({table}) - 1, 1, 2), {column})"
 
 
 def xy_chart(title: str, x: Axis | str, y: Axis | str, series: Sequence[Series]) -> Chart:

@@ -147,6 +147,11 @@ class _SheetWriter:
         grid = results.grid(self.sheet.name) if results else None
         area = grid.formulas[at].area if grid else Area.cell(*at)
         first, *rest = (_cached(grid.cells[each]) if grid else 0 for each in positions(area))
+        if any((each.row, each.column) == at for each in self.sheet.merged):
+            # Excel allows no array formula in a merged cell.
+            row, column = at[0] - 1, at[1] - 1
+            self.native.write_formula(row, column, stored_formula(text), self._format(*at), first)
+            return
         self.native.write_dynamic_array_formula(
             *_corners(area), stored_formula(text), self._format(*at), first
         )

@@ -1,15 +1,17 @@
 """Builds a sheet in the house style.
 
-    A        B       C                 E ...
+    A        B       C                 E               G ...
     Title
     What the page does
-    label    input   what it means
-    label    result  what it means     Caption      Caption
-    +------ chart -------+             header       header
-    |                    |             spill ...    spill ...
+                                                       Caption      Caption
+    Inputs                                             header       header     (frozen above here)
+    label    input   what it means     +-- chart --+   spill ...    spill ...
+    Results                            |           |
+    label    result  what it means     +-----------+
+    +--------- chart ------------+     +-- chart --+
 
-The panel on the left grows downwards, with the charts at its foot. Tables stand side by side, from
-the row that the panel had reached when the first was added, and nothing is ever put beneath one.
+The panel on the left grows downwards. Charts stand beside it and at its foot. Tables stand side by
+side in the order of their adding, and nothing is ever put beneath one, so each has room to grow.
 """
 
 import math
@@ -32,19 +34,36 @@ from xlmort.sheets.layout import (
     PrintSetup,
     Sheet,
     Values,
+    quoted,
 )
 
-_LABEL, _VALUE, _HELP = 1, 2, 3
-_PANEL_WIDTHS = {_LABEL: 30.0, _VALUE: 15.0, _HELP: 48.0}
+_LABEL, _VALUE, _HELP, _CHARTS = 1, 2, 3, 5
+_PANEL_WIDTHS = {_LABEL: 28.0, _VALUE: 17.0, _HELP: 43.0}
 _PANEL_WIDTH = sum(_PANEL_WIDTHS.values())
-_GAP_WIDTH, _PIXELS_PER_CHARACTER, _PIXELS_PER_ROW = 3.0, 7, 20
-_TALLEST_FROZEN, _WIDEST_ON_ONE_PAGE = 230, 220
+_GAP_WIDTH, _PIXELS_PER_CHARACTER, _PIXELS_PER_POINT = 2.0, 7, 4 / 3
+_CAPTION_ROW, _HEADER_ROW = 3, 4
+_WIDEST_ON_ONE_PAGE = 230
+
+
+class Live(str):
+    """A header that is a formula. Any other header is text, whatever it begins with."""
 
 
 class Page:
-    """Without a `panel` the page has only its title, explanation and tables, from column A."""
+    """Without a `panel` the page has only its title, explanation and tables, from column A.
 
-    def __init__(self, name: str, title: str, explanation: str, *, panel: bool = True) -> None:
+    With `charts_beside`, a column between the panel and the tables is kept for charts.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        explanation: str,
+        *,
+        panel: bool = True,
+        charts_beside: bool = False,
+    ) -> None:
         self.name, self._explanation = name, explanation
         self._values = [Values(1, 1, [[title], [explanation]])]
         self._formats = [Format(Area.cell(1, 1), "title"), Format(Area.cell(2, 1), "text")]
@@ -55,21 +74,28 @@ class Page:
         self._charts: list[Chart] = []
         self._merged: list[Area] = []
         self._widths = {**_PANEL_WIDTHS, _HELP + 1: _GAP_WIDTH} if panel else {}
-        self._heights = {1: 28.0}
-        self._row = 4
-        self._caption_row = 0
-        self._frozen_columns = 0
+        self._chart_columns = [_LABEL]
+        if charts_beside:
+            self._widths |= {_CHARTS: _PANEL_WIDTH, _CHARTS + 1: _GAP_WIDTH}
+            self._chart_columns.insert(0, _CHARTS)
+        self._heights = {1: 26.0, _CAPTION_ROW: 18.0, _HEADER_ROW: 18.0}
+        self._row = _HEADER_ROW
+        self._frozen = (0, 0)
 
     def heading(self, text: str) -> None:
-        self._row += self._row > 4
+        self._row += self._row > _HEADER_ROW
         self._put(self._row, _LABEL, text, "heading")
         self._formats.append(Format(Area(self._row, _VALUE, self._row, _HELP), "heading"))
         self._row += 1
 
-    def text(self, paragraph: str) -> None:
-        self._put(self._row, _LABEL, paragraph, "text")
-        self._merged.append(Area(self._row, _LABEL, self._row, _HELP))
-        self._make_room(self._row, _lines(paragraph, _PANEL_WIDTH))
+    def text(self, paragraph: str, *, label: str = "") -> None:
+        first = _VALUE if label else _LABEL
+        if label:
+            self._put(self._row, _LABEL, label, "text")
+        self._put(self._row, first, paragraph, "text")
+        self._merged.append(Area(self._row, first, self._row, _HELP))
+        width = _PANEL_WIDTH - _PANEL_WIDTHS[_LABEL] * bool(label)
+        self._make_room(self._row, _lines(paragraph, width * 1.05))
         self._row += 1
 
     def input(
@@ -84,7 +110,7 @@ class Page:
     ) -> str:
         """A cell for the user to change. Text is formatted as text, so `1-4` is never a date."""
         shown_as = "@" if isinstance(value, str) else number_format
-        self._put(self._row, _VALUE, value, "input", shown_as)
+        self._put(self._row, _VALUE, None if value == "" else value, "input", shown_as)
         listed = ",".join(choices)
         fits = len(listed) <= 255 and listed.count(",") == len(choices) - 1 and '"' not in listed
         if fits and not listed.startswith(("=", "+", "-", "@")):
@@ -105,14 +131,18 @@ class Page:
         self._formats.append(Format(Area.cell(self._row, _VALUE), "result", number_format))
         return self._line(label, name, meaning)
 
+    def remark(self, formula: str, lines: int = 2) -> None:
+        """A formula that gives one piece of text, wrapped across the panel."""
+        area = Area(self._row, _LABEL, self._row + lines - 1, _HELP)
+        self._formulas.append(Formula(self._row, _LABEL, formula))
+        self._formats.append(Format(area, "text"))
+        self._merged.append(area)
+        self._row += lines
+
     def notes(self, label: str, block: Placed | str, lines: int = 4) -> None:
         """A block's notes, wrapped so that they can be read in full."""
         joined = f'TEXTJOIN(" ", TRUE, MORT_GET({block}, "notes"))'
-        self._put(self._row, _LABEL, label, "text")
-        self._formulas.append(Formula(self._row, _HELP, f'=SUBSTITUTE({joined}, "notes ", "", 1)'))
-        self._formats.append(Format(Area.cell(self._row, _HELP), "note"))
-        self._make_room(self._row, lines)
-        self._row += 1
+        self.remark(f'=SUBSTITUTE({joined}, "notes", {quoted(f"{label}:")}, 1)', lines)
 
     def table(
         self,
@@ -141,16 +171,20 @@ class Page:
     ) -> Placed:
         """A table with a formula for each column: its header, name, formula and number format.
 
-        The table's own name covers its header row.
+        A formula whose header is empty spills its own. The table's name covers its header row.
         """
         headers = [header for header, *_ in columns]
-        widths = widths or [max(8, len(header) + 2) for header in headers]
+        widths = widths or [12 if type(h) is Live else max(10, len(h) + 2) for h in headers]
         placed = self._columns(caption, name, [each[3] for each in columns], widths, rows)
-        room = placed.room
-        self._values.append(Values(room.row, room.column, [headers]))
-        self._name(name, str(replace(room, last_row=room.row)))
-        for number, (_, column_name, formula, _) in enumerate(columns, 1):
-            self._spill(Placed(column_name, placed.column(number)), formula)
+        self._name(name, str(replace(placed.room, last_row=_HEADER_ROW)))
+        for number, (header, column_name, formula, _) in enumerate(columns, 1):
+            body = placed.column(number)
+            if isinstance(header, Live):
+                self._formulas.append(Formula(_HEADER_ROW, body.column, str(header)))
+            elif header:
+                self._values.append(Values(_HEADER_ROW, body.column, [[header]]))
+            room = body if header else replace(body, row=_HEADER_ROW)
+            self._spill(Placed(column_name, room), formula)
         return placed
 
     def input_table(
@@ -198,13 +232,13 @@ class Page:
             low, *middle, high = heat_map
             colours = (low, middle[0], high) if middle else (low, high)
             self._heat_maps.append(HeatMap(replace(body, last_row=placed.room.last_row), colours))
-        self._frozen_columns = self._frozen_columns or int(left == 1)
+        self._frozen = (_HEADER_ROW, self._frozen[1] or int(left == 1))
         self._spill(placed, formula)
         return placed
 
-    def block(self, caption: str, name: str, formula: str) -> Placed:
-        """The result of MORT_FIT or the like, which is at most 10 columns wide."""
-        placed = self._place(caption, name, [18, 24, *[12] * 8], limits.YEARS.most)
+    def block(self, caption: str, name: str, formula: str, *, columns: int = 10) -> Placed:
+        """The result of MORT_FIT or the like. No block is more than 10 `columns` wide."""
+        placed = self._place(caption, name, [14, 24, *[13] * (columns - 2)], limits.YEARS.most)
         top, left = placed.room.row, placed.room.column
         self._formats += [
             Format(Area(top, left, LAST_ROW, placed.room.last_column), "left"),
@@ -214,7 +248,7 @@ class Page:
         return placed
 
     def chart(self, chart: Chart) -> None:
-        """Add a chart from `xlmort.sheets.charts`, of tables on this page, to the panel's foot."""
+        """Add a chart from `xlmort.sheets.charts`, of tables on this page, at the highest place."""
         self._charts.append(chart)
 
     def sheet(self) -> Sheet:
@@ -223,15 +257,23 @@ class Page:
         while width < _PANEL_WIDTH:
             across += 1
             width += widths.setdefault(across, 9)
-        heights[2] = DEFAULT_HEIGHT * _lines(self._explanation, width) + 4
-        header_row = self._caption_row + 1
-        above = sum(heights.get(row, DEFAULT_HEIGHT) for row in range(1, header_row + 1))
-        frozen_rows = header_row if self._caption_row and above <= _TALLEST_FROZEN else 0
-        charts, row = [], max(self._row, frozen_rows) + 1
+        heights[2] = DEFAULT_HEIGHT * _lines(self._explanation, width * 1.05) + 4
+        free_rows = {
+            each: self._row + 1 if each == _LABEL else _HEADER_ROW + 1
+            for each in self._chart_columns
+        }
+        charts = []
         for chart in self._charts:
+            column = min(free_rows, key=free_rows.__getitem__)
             pixels = int(_PANEL_WIDTH * _PIXELS_PER_CHARACTER)
-            charts.append(replace(chart, row=row, column=_LABEL, width=pixels))
-            row += math.ceil(chart.height / _PIXELS_PER_ROW) + 1
+            charts.append(replace(chart, row=free_rows[column], column=column, width=pixels))
+            free_rows[column] += math.ceil(chart.height / _PIXELS_PER_POINT / DEFAULT_HEIGHT) + 1
+        # Tables too wide for one page are left to be printed by selection.
+        panel = Area(1, 1, max(free_rows.values()), max(_HELP, *free_rows))
+        fits = sum(widths.values()) <= _WIDEST_ON_ONE_PAGE
+        printed = PrintSetup(pages_wide=int(fits), repeat_row=self._frozen[0] or None)
+        if not fits and self._row > _HEADER_ROW:
+            printed = PrintSetup(landscape=False, area=panel)
         return Sheet(
             self.name,
             tuple(self._values),
@@ -244,15 +286,15 @@ class Page:
             (Area(2, 1, 2, across), *self._merged) if across > 1 else tuple(self._merged),
             widths,
             heights,
-            (frozen_rows, self._frozen_columns),
-            print_setup=PrintSetup(pages_wide=int(sum(widths.values()) <= _WIDEST_ON_ONE_PAGE)),
+            self._frozen,
+            print_setup=printed,
         )
 
     def _line(self, label: str, name: str, meaning: str) -> str:
         self._put(self._row, _LABEL, label, "text")
         self._put(self._row, _HELP, meaning or None, "note")
         self._make_room(self._row, _lines(label, _PANEL_WIDTHS[_LABEL]))
-        self._make_room(self._row, _lines(meaning, _PANEL_WIDTHS[_HELP] * 1.1))
+        self._make_room(self._row, _lines(meaning, _PANEL_WIDTHS[_HELP] * 1.2))
         self._name(name, str(Area.cell(self._row, _VALUE)))
         self._row += 1
         return name
@@ -272,13 +314,12 @@ class Page:
         return placed
 
     def _place(self, caption: str, name: str, widths: Sequence[float], rows: int) -> Placed:
-        self._caption_row = self._caption_row or self._row + (self._row > 4)
+        self._frozen = (_HEADER_ROW, self._frozen[1])
         left = len(self._widths) + 1
         gap = max(_GAP_WIDTH, 1.15 * len(caption) - sum(widths))
         self._widths |= dict(enumerate([*widths, gap], left))
-        self._put(self._caption_row, left, caption, "caption")
-        top = self._caption_row + 1
-        return Placed(name, Area(top, left, top + rows, left + len(widths) - 1))
+        self._put(_CAPTION_ROW, left, caption, "caption")
+        return Placed(name, Area(_HEADER_ROW, left, _HEADER_ROW + rows, left + len(widths) - 1))
 
     def _spill(self, placed: Placed, formula: str) -> None:
         self._formulas.append(Formula(placed.room.row, placed.room.column, formula))
@@ -296,7 +337,10 @@ class Page:
         self._formats.append(Format(Area.cell(row, column), style, shown_as))
 
     def _make_room(self, row: int, lines: int) -> None:
-        self._heights[row] = max(self._heights.get(row, 0), DEFAULT_HEIGHT * lines + 2)
+        if lines > 1:
+            self._heights[row] = max(self._heights.get(row, 0), DEFAULT_HEIGHT * lines + 2)
+        else:
+            self._heights.setdefault(row, DEFAULT_HEIGHT)
 
 
 def _lines(text: str, width: float) -> int:

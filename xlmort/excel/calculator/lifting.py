@@ -30,17 +30,29 @@ _SCALAR_POSITIONS = {
     **dict.fromkeys(("PERCENTILE", "PERCENTILE.EXC", "PERCENTILE.INC", "QUARTILE"), range(1, 2)),
     **dict.fromkeys(("AVERAGEIFS", "MAXIFS", "MINIFS", "SUMIFS"), range(2, 255, 2)),
     "COUNTIFS": range(1, 255, 2),
+    "INDEX": range(1, 3),
 }
 _ONE_VALUE = ("AND", "AVERAGE", "COLUMNS", "COUNT", "MAX", "MIN", "OR", "ROWS", "SUM", "SUMPRODUCT")
 
 
 def needs_lifting(call: Call) -> bool:
     """Whether an argument that takes one value might be given an array."""
+    if call.name == "INDEX":  # which must otherwise stay a reference
+        return any(_is_array(node) for argument in call.arguments[1:3] for node in argument)
     scalar = _SCALAR_POSITIONS.get(call.name, ())
     return any(
         position in scalar and any(map(_may_be_array, argument))
         for position, argument in enumerate(call.arguments)
     )
+
+
+def _is_array(node: Node) -> bool:
+    if isinstance(node, Call):
+        inner = (each for argument in node.arguments for each in argument)
+        if node.name in ("", "IF", "MATCH", "XMATCH", "ROW", "COLUMN"):
+            return any(map(_is_array, node.arguments[0] if "MATCH" in node.name else inner))
+        return node.name in ("SEQUENCE", "{")
+    return isinstance(node, Reference) and not node.is_cell
 
 
 def _may_be_array(node: Node) -> bool:
@@ -50,6 +62,8 @@ def _may_be_array(node: Node) -> bool:
         return not node.is_cell
     if node.name in ("", "IF", "IFERROR"):
         return any(_may_be_array(each) for argument in node.arguments for each in argument)
+    if node.name == "INDEX":
+        return True
     return needs_lifting(node) if node.name in _SCALAR_POSITIONS else node.name not in _ONE_VALUE
 
 

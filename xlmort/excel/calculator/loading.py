@@ -8,6 +8,7 @@ import re
 import zipfile
 import zlib
 from dataclasses import replace
+from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import ElementTree
@@ -24,14 +25,28 @@ from xlmort.excel.calculator.references import (
 )
 from xlmort.excel.cells import Address, Cell, CellError
 from xlmort.sheets.layout import Area
+from xlmort.tables.files import check_workbook
+from xlmort.tables.files.text import read_bytes
 
 _DATE_FORMAT_IDS = {*map(str, range(14, 18)), "22"}
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ParseError, LookupError, ValueError)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    ParseError,
+    LookupError,
+    ValueError,
+    RuntimeError,
+)
+
+
+def open_book(path: Path) -> Book:
+    return load_book(read_bytes(path))
 
 
 def load_book(package: bytes) -> Book:
-    """The caller checks the size of a file that it does not trust."""
+    check_workbook(package)
     try:
         with zipfile.ZipFile(io.BytesIO(package)) as archive:
             return _Loader(archive, Book(package)).load()
@@ -45,6 +60,7 @@ def load_book(package: bytes) -> Book:
 
 
 def parse_part(archive: zipfile.ZipFile, part: str) -> Element:
+    limits.WORKBOOK_XML_BYTES.check(archive.getinfo(part).file_size)
     root: Element = ElementTree.fromstring(archive.read(part), forbid_dtd=True)
     return root
 

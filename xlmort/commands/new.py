@@ -1,0 +1,74 @@
+"""`xlmort new`: writes a workbook of live formulas, with their values and charts."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from xlmort.commands import Subparsers
+from xlmort.errors import XlmortError
+from xlmort.sheets.templates import DEFAULT, TEMPLATES, template_workbook
+from xlmort.tables.saving import atomic_file, refuse_existing
+
+
+def add_commands(subparsers: Subparsers) -> None:
+    parser = subparsers.add_parser(
+        "new",
+        help="write a workbook of live formulas and charts",
+        description="Writes a workbook of live formulas and charts, and prints its main figures.",
+        epilog="templates:\n" + "\n".join(f"  {name:14}{use}" for name, use in TEMPLATES.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("book", metavar="BOOK.xlsx", type=Path)
+    parser.add_argument(
+        "data",
+        metavar="DATA",
+        type=Path,
+        nargs="*",
+        help="a CSV or xlsx table, or a pair of Human Mortality Database files "
+        "(default: simulated data)",
+    )
+    parser.add_argument("--template", metavar="NAME", default=DEFAULT, help=f"default: {DEFAULT}")
+    parser.add_argument(
+        "--decimal", choices=(".", ","), metavar="MARK", help=". or , if DATA does not show which"
+    )
+    parser.add_argument("--force", action="store_true", help="replace the workbook if it exists")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from xlmort.excel.calculator.access import get_values
+    from xlmort.excel.calculator.reporting import error_report
+    from xlmort.sheets.file_writer import build
+    from xlmort.tables.files import read_files
+
+    path: Path = arguments.book
+    if path.suffix.lower() != ".xlsx":
+        raise XlmortError(f"{path} does not end in .xlsx. Name the new workbook first, then DATA.")
+    refuse_existing(path, overwrite=arguments.force)
+    tables = read_files(arguments.data, decimal=arguments.decimal) if arguments.data else []
+    if path.exists() and any(map(path.samefile, arguments.data)):
+        raise XlmortError(f"{path} is the data, which is never altered. Choose another name.")
+    workbook = template_workbook(arguments.template, tables)
+    built = build(workbook)
+    with atomic_file(path, overwrite=arguments.force) as temporary:
+        temporary.write_bytes(built.package)
+
+    origin = "; ".join(table.source for table in tables) or "simulated data"
+    print(f"Wrote {path}, on {origin}.")
+    width = max(map(len, workbook.headlines), default=0)
+    for label, name in workbook.headlines.items():
+        print(f"  {label:{width}}  {_figure(get_values(built.book, name)[0][0])}")
+    if problems := error_report(built.book):
+        print(problems, file=sys.stderr)
+        print("The first inputs do not suit this data. Change them in the file.", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _figure(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        decimals = 0 if value == int(value) else 4 if abs(value) < 1 else 2
+        return f"{value:.{decimals}f}"
+    return str(value)

@@ -1,0 +1,218 @@
+"""The Fit and Compare pages."""
+
+from xlmort.excel.reading.fitting import MODEL_NAMES
+from xlmort.sheets.charts import Placed, bar_chart, below_header, xy_chart
+from xlmort.sheets.layout import GREY, PALETTE, Axis, HeatMap, Sheet, quoted
+from xlmort.sheets.page import Live, Page
+from xlmort.sheets.pages.phrases import (
+    RATE,
+    YEAR_AXIS,
+    age_axis,
+    has_table,
+    options_text,
+    rate_axis,
+    span_text,
+)
+from xlmort.sheets.pages.sources import ALL, ExperienceSource
+from xlmort.tables.spelling import usual_name
+
+_SPARE_YEARS = 10
+_PARAMETER = "0.0000"
+
+
+def filter_names(source: ExperienceSource) -> list[str]:
+    """The name of the input for each of the source's filters."""
+    sexes = [each for each in source.filters if usual_name(each.column) == "sex"]
+    return [
+        "Sex" if each in sexes[:1] else f"Filter_{number}"
+        for number, each in enumerate(source.filters, 1)
+    ]
+
+
+def _selection_inputs(page: Page, source: ExperienceSource, clip: int) -> None:
+    """Which cells are fitted, and how."""
+    for name, each in zip(filter_names(source), source.filters, strict=True):
+        page.input(each.label, name, each.choices[0], "The rows to use.", choices=each.choices)
+    for name, chosen, whole in (
+        ("Ages", source.chosen_ages, source.ages),
+        ("Years", source.chosen_years, source.years),
+    ):
+        page.input(name, name, span_text(chosen), f"A span within {span_text(whole)}.")
+    links = "Deaths are Poisson (log) or binomial (logit)."
+    page.input("Link", "Link", "log", links, choices=("log", "logit"))
+    page.input("Cohorts clipped", "Clip", clip, "This many at each end get no weight.")
+    page.input("Years excluded", "Excluded", "", "Such as 2020-2021. Blank for none.")
+
+
+def _selection(source: ExperienceSource) -> str:
+    """Those inputs as the ages, years and options of MORT_FIT or MORT_COMPARE."""
+    filters = [
+        f'IF({name} = "{ALL}", "", {quoted(f"{each.column}=")} & {name} & "; ") & '
+        for name, each in zip(filter_names(source), source.filters, strict=True)
+    ]
+    settings = options_text({"link": "Link", "clip": "Clip", "exclude": "Excluded"})
+    return f"Ages, Years, {''.join(filters)}{settings}"
+
+
+def fit_page(source: ExperienceSource, *, model: str = "LC", clip: int = 0) -> Sheet:
+    """Its block is named Fit."""
+    page = Page(
+        "Fit",
+        "Fit a mortality model",
+        "Fits an age-period-cohort model by maximum likelihood. To the right of the charts are "
+        "the fitted block, a heat map of its residuals, and the tables that are charted.",
+        charts_beside=True,
+    )
+    page.heading("Inputs")
+    models = "LC is Lee-Carter, and RH is Renshaw-Haberman."
+    page.input("Model", "Model", model, models, choices=MODEL_NAMES)
+    _selection_inputs(page, source, clip)
+    terms = "Which beta and kappa, if the model has several."
+    page.input("Period term charted", "ChartedTerm", 1, terms, choices=("1", "2", "3"))
+
+    page.heading("Results")
+    for label, name, item, shown_as, meaning in (
+        ("Converged", "Converged", "converged", "General", "A fit that did not is not projected."),
+        ("Log-likelihood", "LogLikelihood", "loglik", "#,##0.0", ""),
+        ("Parameters", "Parameters", "npar", "#,##0", "Net of constraints."),
+        ("AIC", "FitAIC", "aic", "#,##0.0", "Lower is better, on the same cells."),
+        ("BIC", "FitBIC", "bic", "#,##0.0", "Likewise, with a higher price on parameters."),
+        ("Dispersion", "Dispersion", "dispersion", "0.00", "Near 1 if only chance is unexplained."),
+    ):
+        page.result(label, name, f'=MORT_GET(Fit, "{item}")', meaning, number_format=shown_as)
+    page.notes("Notes", "Fit")
+
+    data = source.reference
+    page.block("Fitted model", "Fit", f"=MORT_FIT({data}, Model, {_selection(source)})", columns=4)
+    page.grid(
+        "Scaled deviance residuals by age and year: red where deaths exceed the model's",
+        "Residuals",
+        f'=IFNA(MORT_RESIDUALS(Fit, {data}), "")',
+        "0.0",
+        columns=source.years[1] - source.years[0] + 1 + _SPARE_YEARS,
+        width=5,
+        heat_map=HeatMap.colours,
+    )
+    _chart_rates(page, source)
+    _chart_parameters(page, source)
+    _chart_residuals(page, source)
+    return page.sheet()
+
+
+def _chart_rates(page: Page, source: ExperienceSource) -> None:
+    last = page.table(
+        "Data in the last year", "LastYear", '=MORT_GET(Fit, "last_year")', ["0", "#,##0", "#,##0"]
+    )
+    deaths, exposure = last.below_header(2), last.below_header(3)
+    year = 'MAX(INDEX(MORT_GET(Fit, "kappa"), 0, 1))'
+    fitted = f'MORT_Q(MORT_FITTED(Fit, "unconverged=allow"), FitAges, {year}, "measure=m")'
+    has_alpha, alpha = has_table("Fit", "alpha"), below_header('MORT_GET(Fit, "alpha")', 2)
+    rates = page.columns(
+        "Rates in the last year",
+        "LastRates",
+        [
+            ("age", "FitAges", f"={last.below_header(1)}", "0"),
+            (
+                Live(f'="crude, " & {year}'),
+                "CrudeRates",
+                f'=IF({deaths} * {exposure} > 0, {deaths} / {exposure}, "none")',
+                RATE,
+            ),
+            (Live(f'="fitted, " & {year}'), "FittedRates", f"={fitted}", RATE),
+            (
+                Live(f'=IF({has_alpha}, "exp(alpha)", "(no alpha)")'),
+                "AlphaRates",
+                f'=IF({has_alpha}, EXP({alpha}), "none")',
+                RATE,
+            ),
+        ],
+    )
+    series = [
+        rates.series(2, mark="points", colour=PALETTE[1]),
+        rates.series(3, colour=PALETTE[0]),
+        rates.series(4, mark="dashes", colour=GREY),
+    ]
+    page.chart(xy_chart("Crude and fitted rates", age_axis(source.ages[0]), rate_axis("m"), series))
+
+
+def _chart_parameters(page: Page, source: ExperienceSource) -> None:
+    kappa = _chosen_term(page, "Period index", "kappa")
+    page.chart(xy_chart("Period index", YEAR_AXIS, "kappa, of the term chosen", [kappa.series(2)]))
+    gamma = page.table(
+        "Cohort effect",
+        "Gamma",
+        f'=IF({has_table("Fit", "gamma")}, MORT_GET(Fit, "gamma"), {{"cohort","none"}})',
+        ["0", _PARAMETER],
+    )
+    born = Axis("Year of birth", "0")
+    page.chart(xy_chart("Cohort effect (LC and CBD have none)", born, "gamma", [gamma.series(2)]))
+    beta = _chosen_term(page, "Age response", "beta")
+    title, ages = "Response of each age to the period index", age_axis(source.ages[0])
+    page.chart(xy_chart(title, ages, "beta, of the term chosen", [beta.series(2)]))
+
+
+def _chosen_term(page: Page, caption: str, item: str) -> Placed:
+    table, name = f'MORT_GET(Fit, "{item}")', item.capitalize()
+    chosen = f"=INDEX({table}, 0, MIN(1 + ChartedTerm, COLUMNS({table})))"
+    columns = [("", f"{name}Axis", f"=INDEX({table}, 0, 1)", "0"), ("", name, chosen, _PARAMETER)]
+    return page.columns(caption, f"{name}Chart", columns)
+
+
+def _chart_residuals(page: Page, source: ExperienceSource) -> None:
+    for by, axis in (("cohort", Axis("Year of birth", "0")), ("year", YEAR_AXIS)):
+        table = page.table(
+            f"Residuals by {by}",
+            f"ResidualsBy{by.capitalize()}",
+            f'=MORT_RESIDUALS(Fit, {source.reference}, "by={by}")',
+            ["0", "0.00", "0.00", "0", "#,##0", "#,##0"],
+            widths=[8, 8, 8, 8],
+        )
+        series = [table.series(2, mark="points")]
+        title = f"Residuals by {by}: a pattern is something that the model misses"
+        page.chart(xy_chart(title, axis, Axis("Mean scaled residual", "0.0"), series))
+
+
+def compare_page(source: ExperienceSource, *, clip: int = 3, follows_fit: bool = False) -> Sheet:
+    """Its table is named Comparison.
+
+    With `follows_fit` it uses the inputs of the workbook's one Fit page, and has few of its own.
+    """
+    page = Page(
+        "Compare",
+        "Compare mortality models",
+        "Fits each model to the same cells, and ranks them. A close fit to the past is no proof "
+        "of a good forecast: look at the residuals and the fans too."
+        + " The rows, ages and years are those chosen for the fit."
+        * follows_fit,
+    )
+    page.heading("Inputs")
+    page.input("Models", "Models", "LC CBD APC RH M6", f"Any of {' '.join(MODEL_NAMES)}.")
+    criteria = "BIC puts a higher price on parameters."
+    page.input("Rank by", "RankBy", "BIC", criteria, choices=("AIC", "BIC"))
+    if not follows_fit:
+        _selection_inputs(page, source, clip)
+    page.heading("Results")
+    page.result("Best model", "BestModel", "=INDEX(Comparison, 2, 1)", "The first in the table.")
+
+    table = page.table(
+        "Models, best first",
+        "Comparison",
+        f'=MORT_COMPARE({source.reference}, Models, {_selection(source)} & "; rank=" & RankBy)',
+        ["@", "#,##0.0", "#,##0.0", "0", "#,##0", "#,##0.0", "#,##0.0", "0.00", "General", "0"]
+        + ["@"] * 4,
+        widths=[8, 11, 11, 6, 7, 11, 11, 11, 11, 6, 30, 3, 3, 3],
+        rows=len(MODEL_NAMES),
+    )
+    criterion = f'INDEX({table}, SEQUENCE(ROWS({table}) - 1, 1, 2), IF(RankBy = "AIC", 6, 7))'
+    excess = page.columns(
+        "Distance from the best",
+        "Distances",
+        [
+            ("model", "ComparedModels", f"={table.below_header(1)}", "@"),
+            (Live('=RankBy & " above"'), "Excess", f"={criterion} - MIN({criterion})", "#,##0"),
+        ],
+        rows=len(MODEL_NAMES),
+    )
+    above = Axis("Criterion, above that of the best model", "#,##0")
+    page.chart(bar_chart("How far each falls short", "Model", above, [excess.series(2)]))
+    return page.sheet()

@@ -1,0 +1,115 @@
+"""The Project page."""
+
+from xlmort.excel.stored import fit as fit_block
+from xlmort.life import closure
+from xlmort.projection.orders import AUTO
+from xlmort.projection.project import JUMPOFFS
+from xlmort.sheets.charts import xy_chart
+from xlmort.sheets.layout import Sheet
+from xlmort.sheets.page import Live, Page
+from xlmort.sheets.pages import phrases
+from xlmort.sheets.pages.phrases import RATE, YEAR_AXIS, has_table, options_text
+from xlmort.sheets.pages.sources import FitSource, RatesSource
+
+_ORDERS = ("0 1 0", "1 1 0", "0 1 1", "1 1 1", AUTO)
+_YEARS_OF_ENTRY = 15
+"""The first horizon sees out the youngest lives of this many years."""
+
+
+def process_inputs(page: Page) -> None:
+    """How the indices are projected. `process_options` is the formula that passes them on."""
+    period = "p d q. 0 1 0 is a random walk with drift."
+    page.input("ARIMA for period indices", "PeriodOrder", "0 1 0", period, choices=_ORDERS)
+    cohort = "Used if the model has a cohort effect."
+    page.input("ARIMA for cohorts", "CohortOrder", "1 1 0", cohort, choices=(*_ORDERS, "1 0 0"))
+    jumpoff = "Which of the last year's rates to start from."
+    page.input("Jump-off", "JumpOff", JUMPOFFS[0], jumpoff, choices=JUMPOFFS)
+    page.input("Years that set the trend", "LookBack", None, "The latest ones. Blank for all.")
+
+
+def process_options(fit: str) -> str:
+    cohort = f'IF({has_table(fit, "gamma")}, CohortOrder, "")'
+    return options_text(
+        {"period": "PeriodOrder", "cohort": cohort, "jumpoff": "JumpOff", "lookback": "LookBack"}
+    )
+
+
+def closure_input(page: Page) -> str:
+    laws = "The law that extends rates to the oldest ages."
+    return page.input("Closure", "Closure", closure.KANNISTO, laws, choices=closure.METHODS)
+
+
+def projected_rates(source: FitSource, reference: str = "Rates") -> RatesSource:
+    """The rates of a Project page that was made from `source`."""
+    years = (source.years[1] + 1, source.years[1] + _horizon(source))
+    ages = (source.ages[0], closure.MAX_AGE)
+    return RatesSource(reference, ages, years, youngest=source.youngest)
+
+
+def _horizon(source: FitSource) -> int:
+    return closure.MAX_AGE - source.ages[0] // 5 * 5 + _YEARS_OF_ENTRY
+
+
+def project_page(source: FitSource) -> Sheet:
+    """Its closed rates are named Rates."""
+    page = Page(
+        "Project",
+        "Project mortality",
+        "Carries the fitted model forward on its central path, and extends the rates to the "
+        "oldest ages. The rates are the last table to the right of the charts.",
+        charts_beside=True,
+    )
+    fit, has_indices = source.reference, source.kind == fit_block.KIND
+    page.heading("Inputs")
+    page.input("Horizon", "Horizon", _horizon(source), "Years after the last of the data.")
+    if has_indices:
+        process_inputs(page)
+    closure_input(page)
+    page.input("Oldest age", "OldestAge", closure.MAX_AGE, "Nobody outlives this age.")
+    for number, age in enumerate(phrases.spread_ages(source.ages), 1):
+        meaning = "Or the nearest age that was fitted." * (number == 1)
+        page.input(f"Age charted {number}", f"ChartedAge_{number}", age, meaning)
+
+    page.heading("Results")
+    page.result("First projected year", "FirstYear", f"={phrases.first_year('Rates')}")
+    page.result("Last projected year", "FinalYear", f"={phrases.last_year('Rates')}")
+    age = phrases.nearest_age("ChartedAge_1", f"MORT_FITTED({fit})")
+    change = f"MORT_Q(Rates, {age}, FinalYear) / MORT_Q(Rates, {age}, FirstYear)"
+    page.result(
+        "Yearly improvement",
+        "Improvement",
+        f'=IF(Horizon > 1, 1 - ({change}) ^ (1 / (Horizon - 1)), "none")',
+        "The average fall in q at the first age charted.",
+        number_format="0.00%",
+    )
+
+    options = process_options(fit) if has_indices else '""'
+    _chart_by_year(page, fit, f'MORT_PROJECT({fit}, Horizon, {options} & "; history=true")')
+    _chart_by_age(page, source)
+    projection = f"MORT_PROJECT({fit}, Horizon, {options})"
+    closed = f"=MORT_CLOSE({projection}, OldestAge, Closure)"
+    page.grid("Projected and closed q, by age and year", "Rates", closed, RATE)
+    return page.sheet()
+
+
+def _chart_by_year(page: Page, fit: str, whole: str) -> None:
+    fitted = f"MORT_FITTED({fit})"
+    first = phrases.first_year(fitted)
+    columns = [("year", "TrendYears", f"=SEQUENCE(FinalYear - {first} + 1, 1, {first})", "0")]
+    for number in (1, 2, 3):
+        age = phrases.nearest_age(f"ChartedAge_{number}", fitted)
+        rates = f"=MORT_Q({whole}, {age}, TrendYears)"
+        columns.append((Live(f'="age " & {age}'), f"Trend_{number}", rates, RATE))
+    table = page.columns("Fitted, then projected q", "Trends", columns)
+    series = [table.series(column) for column in (2, 3, 4)]
+    page.chart(xy_chart("Fitted, then projected rates", YEAR_AXIS, phrases.rate_axis(), series))
+
+
+def _chart_by_age(page: Page, source: FitSource) -> None:
+    columns = [("age", "RateAges", f"={phrases.all_ages('Rates')}", "0")]
+    for year in ("FirstYear", "FinalYear"):
+        rates = f"=MORT_Q(Rates, RateAges, {year})"
+        columns.append((Live(f'="in " & {year}'), f"RatesIn{year}", rates, RATE))
+    table = page.columns("Closed q", "ClosedByAge", columns)
+    axes = phrases.age_axis(source.youngest), phrases.rate_axis()
+    page.chart(xy_chart("Closed rates by age", *axes, [table.series(2), table.series(3)]))

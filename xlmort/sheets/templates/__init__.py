@@ -1,0 +1,28 @@
+"""The table of templates. Each is a module here that defines `workbook(tables)`.
+
+`tables` is what `read_files` found in the user's files. With none, a template uses simulated data.
+Modules are imported on first use, so that listing them is quick.
+"""
+
+import importlib
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from xlmort.errors import XlmortError, suggest
+
+if TYPE_CHECKING:
+    from xlmort.sheets.layout import Workbook
+    from xlmort.tables.files import FileTable
+
+DEFAULT = "starter"
+TEMPLATES = {
+    "starter": "From deaths and exposures to loaded rates and cohort life expectancy.",
+}
+
+
+def template_workbook(name: str, tables: "Sequence[FileTable]" = ()) -> "Workbook":
+    if name not in TEMPLATES:
+        raise XlmortError(f"There is no template '{name}'. {suggest(name, TEMPLATES)}")
+    module = importlib.import_module(f"{__name__}.{name.replace('-', '_')}")
+    workbook: Workbook = module.workbook(tables)
+    return workbook
