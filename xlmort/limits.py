@@ -36,6 +36,7 @@ INTERACTION_ORDER = Limit("variables in an interaction", 6, "Cross fewer variabl
 COEFFICIENTS = Limit("coefficients in a GLM", 1_000, "Use fewer terms, classes or interactions.")
 DESIGN_CELLS = Limit("distinct rows times coefficients", 20_000_000, "Cut numbers into bands.")
 GLM_WORK = Limit("units of work in a GLM", 4_000_000_000, "Use fewer terms or folds, or bands.")
+SCORECARD_ROWS = Limit("rows in a scorecard", 20_000, "Select only the scorecard.")
 PATH_YEARS = Limit("paths x years", 10_000_000, "Choose fewer paths or a shorter horizon.")
 REFIT_WORK = Limit("steps of work in refitting", 600_000_000, "Choose fewer refits.")
 LEVELS = Limit("levels or quantiles", 200, "Ask for fewer.")

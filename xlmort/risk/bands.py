@@ -51,6 +51,14 @@ def parse_band(label: str) -> Band | None:
     return None if number is None else Band(number, number)
 
 
+def band_if_clear(label: str) -> Band | None:
+    """As `parse_band`, but None for a label such as `1,000+`, whose number reads two ways."""
+    try:
+        return parse_band(label)
+    except XlmortError:
+        return None
+
+
 def band_labels(cuts: Sequence[float]) -> list[str]:
     """The classes that cuts make. A value on a cut belongs to the class above it."""
     ends = [f"{cut:.15g}" for cut in cuts]
@@ -59,10 +67,20 @@ def band_labels(cuts: Sequence[float]) -> list[str]:
 
 def sorted_bands(labels: Sequence[str]) -> list[tuple[Band, int]]:
     """The classes that are bands, lowest first, each with its position. None may overlap."""
-    bands = sorted((band, n) for n, label in enumerate(labels) if (band := parse_band(label)))
-    for band, position in bands:
-        if band.low > band.high:
-            raise XlmortError(f"the band {labels[position]} runs backwards. Put its low end first.")
+    bands = []
+    for position, label in enumerate(labels):
+        try:
+            band = parse_band(label)
+        except XlmortError:
+            raise XlmortError(
+                f"the comma in the band {label} could mark decimals or thousands. Leave out "
+                "thousands separators, and use a point for decimals."
+            ) from None
+        if band and band.low > band.high:
+            raise XlmortError(f"the band {label} runs backwards. Put its low end first.")
+        if band:
+            bands.append((band, position))
+    bands.sort()
     for (lower, one), (upper, other) in pairwise(bands):
         if upper.low <= lower.high:
             raise XlmortError(
@@ -80,3 +98,11 @@ def find_bands(numbers: FloatArray, bands: Sequence[tuple[Band, int]]) -> IntArr
     nearest = np.searchsorted(lows, numbers, side="right") - 1
     positions = np.array([position for _, position in bands])
     return np.where((nearest >= 0) & (numbers <= highs[nearest]), positions[nearest], -1)
+
+
+def enclosing_band(text: str, bands: Sequence[tuple[Band, int]]) -> int:
+    """As `find_bands`, for a value such as `85+` or `60-64`: the class that holds all of it."""
+    if (inner := band_if_clear(text)) is None:
+        return -1
+    low, high = find_bands(np.array([inner.low, inner.high]), bands).tolist()
+    return int(low) if low == high else -1

@@ -1,9 +1,9 @@
 """Columns of data about lives, and the classes or numbers that a formula makes of them."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,14 +11,13 @@ from numpy.typing import ArrayLike
 from xlmort import limits
 from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import Faults, XlmortError
-from xlmort.risk.bands import band_labels, parse_band
+from xlmort.risk.bands import band_if_clear, band_labels, enclosing_band, sorted_bands
 from xlmort.risk.formula import Variable
 from xlmort.tables.spelling import SEXES, is_missing, parse_number, parse_span, usual_name
 
 BLANK = "(blank)"
 """The class of missing values."""
 
-_OPEN_LAST_AGE = re.compile(r"1[1-3][0-9]\+")
 _DATE_SERIALS = (10_000, 80_000)
 
 
@@ -51,28 +50,29 @@ class Column:
         def place(row: int) -> str:
             return f"{name}, row {row + 1}"
 
-        if array.dtype.kind in "iuf" and np.isfinite(array).all():
-            return cls(name, array.astype(float), np.full(len(array), -1), [], place)
+        if array.dtype.kind in "iuf":
+            return cls.from_numbers(name, array.astype(float), place)
         labels, codes = np.unique(array.astype(str), return_inverse=True)
         absent = {"None", "<NA>"} - {each for each in array.tolist() if isinstance(each, str)}
         texts = ["" if label in absent else label for label in labels.tolist()]
         return cls.from_values(name, codes, texts, place)
 
     @classmethod
+    def from_numbers(cls, name: str, numbers: FloatArray, place: Callable[[int], str]) -> "Column":
+        """NaN is missing."""
+        return cls(name, numbers, np.where(np.isnan(numbers), 0, -1), [BLANK], place)
+
+    @classmethod
     def from_values(
         cls, name: str, codes: IntArray, values: Sequence[str | float], place: Callable[[int], str]
     ) -> "Column":
         """Row `i` holds `values[codes[i]]`. Text that spells a number becomes that number."""
-        is_age = usual_name(name) == "age"
         numbers, text_codes = np.full(len(values), np.nan), np.full(len(values), -1)
         texts: dict[str, int] = {}
         for position, value in enumerate(values):
             if isinstance(value, str):
                 text = BLANK if is_missing(value) else " ".join(value.split())
-                number = _number_in(
-                    text[:-1] if is_age and _OPEN_LAST_AGE.fullmatch(text) else text
-                )
-                if number is None:
+                if (number := _number_in(text)) is None:
                     text_codes[position] = texts.setdefault(text, len(texts))
                     continue
                 value = number
@@ -117,18 +117,19 @@ class Column:
             row = int(np.argmax(where))
             raise XlmortError(f"{self.place(row)}: {self.show(row)} {problem}")
 
+    def open_groups_closed(self) -> "Column":
+        """For use as numbers: an open top group such as `110+` counts as its lower end."""
+        ends = [_number_in(text[:-1]) if text.endswith("+") else None for text in self.texts]
+        if all(end is None for end in ends):
+            return self
+        lower = np.array([*ends, None], dtype=float)[self.codes]
+        is_open = ~np.isnan(lower)
+        numbers, codes = np.where(is_open, lower, self.numbers), np.where(is_open, -1, self.codes)
+        return replace(self, numbers=numbers, codes=codes)
+
     def holds_numbers(self) -> bool:
-        """Whether a formula reads the bare column as numbers. Stray text among them is refused."""
-        words = self.wordy
-        if not words.any():
-            return bool((self.codes < 0).any())
-        if len(np.unique(self.numbers[self.codes < 0])) > len(np.unique(self.codes[words])):
-            self.refuse(
-                words,
-                "is text in a column of numbers. Correct it, or if these are classes write "
-                f"{Variable(self.name, 'factor')}.",
-            )
-        return False
+        """Whether a formula reads the bare column as numbers."""
+        return bool((self.codes < 0).any()) and not self.open_groups_closed().wordy.any()
 
     def date_serials(self) -> BoolArray:
         """The rows where Excel seems to have turned a class such as 1-4 into a date's number."""
@@ -173,12 +174,7 @@ def transformed(variable: Variable, column: Column) -> FloatArray:
 def classify(variable: Variable, column: Column) -> Classes:
     """The classes that occur: numbers and bands in order, then words, then the missing."""
     if variable.transform == "band":
-        column.refuse(column.wordy, "is not a number, so it is in no band. Correct it.")
-        labels = [*band_labels(variable.numbers), BLANK]
-        codes = np.searchsorted(variable.numbers, column.numbers, side="right")
-        codes[column.missing] = len(labels) - 1
-        used, codes = np.unique(codes, return_inverse=True)
-        return Classes(codes, [labels[code] for code in used])
+        return _banded(variable, column)
     column.refuse(column.date_serials(), LOOKS_LIKE_DATE)
     is_number = column.codes < 0
     numbers, number_codes = np.unique(column.numbers[is_number], return_inverse=True)
@@ -202,11 +198,23 @@ def classify(variable: Variable, column: Column) -> Classes:
     return Classes(merged[codes], [spelling[identity] for identity in ordered])
 
 
+def _banded(variable: Variable, column: Column) -> Classes:
+    labels = band_labels(variable.numbers)
+    bands = sorted_bands(labels)
+    of_text = [len(labels) if x == BLANK else enclosing_band(x, bands) for x in column.texts]
+    codes = np.where(
+        column.codes < 0,
+        np.searchsorted(variable.numbers, column.numbers, side="right"),
+        np.array([*of_text, -1])[column.codes],
+    )
+    column.refuse(column.date_serials(), LOOKS_LIKE_DATE)
+    column.refuse(codes < 0, f"does not lie within one band of {variable}. Correct it or the cuts.")
+    occurs = np.bincount(codes, minlength=len(labels) + 1) > 0
+    return Classes((occurs.cumsum() - 1)[codes], list(compress([*labels, BLANK], occurs)))
+
+
 def _rank(identity: str) -> tuple[bool, float, str]:
-    try:
-        band = parse_band(identity)
-    except XlmortError:
-        band = None
+    band = band_if_clear(identity)
     return identity == BLANK, band.low if band else math.inf, identity
 
 
@@ -218,7 +226,11 @@ def combinations(codes: Sequence[IntArray], size: int) -> tuple[IntArray, IntArr
         if (int(key.max()) + 1) * width > 2**62:
             key = np.unique(key, return_inverse=True)[1]
         key = key * width + column
-    distinct, groups = np.unique(key, return_inverse=True)
-    examples = np.empty(len(distinct), dtype=np.int64)
+    if key.max() < 4 * size:
+        # Counting is several times faster than sorting.
+        groups = (np.cumsum(np.bincount(key) > 0) - 1)[key]
+    else:
+        groups = np.unique(key, return_inverse=True)[1]
+    examples = np.empty(groups.max() + 1, dtype=np.int64)
     examples[groups] = np.arange(size)
     return groups, examples

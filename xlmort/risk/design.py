@@ -82,7 +82,11 @@ def _named_classes(text: str, codes: Mapping[Variable, Mapping[str, int]]) -> di
 def list_regressors(
     formula: Formula, factors: Factors, bases: Mapping[Variable, int]
 ) -> list[Regressor]:
-    """A factor loses its base class in a term if an earlier term holds the rest of that term."""
+    """A factor loses its base class in a term if an earlier term holds the rest of that term.
+
+    An interaction in which no factor does so loses the combination of base classes, where R would
+    lose the last combination.
+    """
     regressors = [Regressor(INTERCEPT, (), {})] if formula.intercept else []
     has_constant = formula.intercept
     for position, term in enumerate(formula.terms):
@@ -90,13 +94,15 @@ def list_regressors(
         choices: dict[Variable, list[int]] = {}
         for variable in (each for each in term if each in factors):
             choices[variable] = list(range(len(factors[variable].labels)))
-            if any(set(term) - {variable} <= other for other in earlier):
-                if has_constant:
-                    choices[variable].remove(bases[variable])
-                has_constant = True
+            if any(set(term) - {variable} <= other for other in earlier) and (
+                has_constant or len(term) > 1
+            ):
+                choices[variable].remove(bases[variable])
         limits.COEFFICIENTS.check(len(regressors) + math.prod(map(len, choices.values())))
         for codes in product(*reversed(choices.values())):
             classes = dict(zip(choices, reversed(codes), strict=True))
+            if has_constant and classes == {each: bases.get(each) for each in term}:
+                continue
             name = ":".join(
                 class_name(each, factors[each].labels[classes[each]])
                 if each in classes
@@ -104,6 +110,7 @@ def list_regressors(
                 for each in term
             )
             regressors.append(Regressor(name, term, classes))
+        has_constant = has_constant or len(choices) == len(term)
     return regressors
 
 
@@ -130,13 +137,13 @@ def design_matrix(
 
 
 def independent_columns(matrix: FloatArray, regressors: Sequence[Regressor]) -> list[int]:
-    """The columns to fit. Aliasing is refused, unless it lies within one interaction's classes.
+    """The columns to fit. Aliasing is refused, unless it lies among an interaction's classes.
 
-    That kind comes from combinations that no row has, or from more columns than combinations, and
-    dropping the later column changes no rate that the model gives.
+    That kind comes from combinations that no row has, or from terms that cut one column alike, and
+    dropping the later column changes no fitted rate.
     """
     lengths = np.linalg.norm(matrix, axis=0)
-    triangle = np.linalg.qr(matrix / np.where(lengths > 0, lengths, 1), mode="r")
+    triangle = np.asarray(np.linalg.qr(matrix / np.where(lengths > 0, lengths, 1), mode="r"))
     basis = np.zeros((len(triangle), len(triangle)))
     kept: list[int] = []
     for position, column in enumerate(triangle.T):
@@ -157,7 +164,7 @@ def _refuse_unless_harmless(aliased: Regressor, others: Sequence[Regressor]) -> 
     columns = {variable.key for variable in aliased.classes}
     numeric = set(aliased.term) - set(aliased.classes)
     if len(columns) > 1 and all(
-        {variable.key for variable in other.classes} <= columns
+        (not other.classes or columns & {variable.key for variable in other.classes})
         and set(other.term) - set(other.classes) == numeric
         for other in others
     ):

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import Faults, XlmortError, listing, suggest
-from xlmort.risk.bands import find_bands, sorted_bands
+from xlmort.risk.bands import Band, band_if_clear, enclosing_band, find_bands, sorted_bands
 from xlmort.risk.columns import LOOKS_LIKE_DATE, Column, class_identity, combinations, transformed
 from xlmort.risk.formula import Term, Variable, term_text
 from xlmort.tables.spelling import header_key
@@ -80,6 +80,7 @@ def sum_effects(
 
 
 def _numbers(variable: Variable, column: Column, faults: Faults) -> FloatArray:
+    column = column.open_groups_closed()
     numbers = transformed(variable, column)
     column.flag(faults, column.codes >= 0, "is not a number. Put a number there.")
     column.flag(faults, ~np.isfinite(numbers), f"gives {variable} no value. Correct it.")
@@ -100,7 +101,9 @@ def _class_values(
         for row in examples
     ]
     values = np.array([effect.values.get(classes, np.nan) for classes in met])[groups]
-    cure = "Add a row for it." if by_hand else "Its data had no such lives."
+    cure = (
+        "Add a row for it." if by_hand else "Its data had no such lives, or no deaths among them."
+    )
     faults.flag(
         np.isnan(values),
         lambda row: (
@@ -117,12 +120,21 @@ def _match(
     """The position in `labels` of each row's class. A row with none is failed, and gets 0."""
     position = {class_identity(variable.column, label): n for n, label in enumerate(labels)}
     of_text = [position.get(class_identity(variable.column, text), -1) for text in column.texts]
-    found = np.array([*of_text, -1])[column.codes]
     is_number = column.codes < 0
-    # Sheets keep 15 digits, so 0.1 + 0.2 must find the class 0.3.
     numbers, codes = np.unique(column.numbers[is_number], return_inverse=True)
-    banded = sorted_bands(labels) if by_hand or variable.transform == "band" else []
+    ranges = [n for n, text in enumerate(column.texts) if of_text[n] < 0 and band_if_clear(text)]
+    banded: list[tuple[Band, int]] = []
+    # Text that names its class exactly needs no bands, so `20-25` and `25-30` may then stand.
+    if (by_hand or variable.transform == "band") and (numbers.size or ranges):
+        try:
+            banded = sorted_bands(labels)
+        except XlmortError as problem:
+            raise XlmortError(f"In the classes of {variable.column}, {problem}") from None
+    for each in ranges:
+        of_text[each] = enclosing_band(column.texts[each], banded)
+    found: IntArray = np.array([*of_text, -1])[column.codes]
     of_number = find_bands(numbers, banded)
+    # Sheets keep 15 digits, so 0.1 + 0.2 must find the class 0.3.
     for each in np.flatnonzero(of_number < 0).tolist():
         of_number[each] = position.get(f"{numbers[each] + 0.0:.15g}", -1)
     found[is_number] = of_number[codes]
@@ -132,4 +144,4 @@ def _match(
     cure = "Correct it, or add a class for it" if by_hand else "Correct it"
     problem = f"is in no {kind} of {variable.column} ({listing(labels, 8)}). {cure}."
     column.flag(faults, found < 0, problem)
-    return np.maximum(found, 0)
+    return found.clip(0)

@@ -4,6 +4,7 @@ In every family the mean of the response is exposure times a rate, and the link 
 rate. Under the log link that is the usual offset of log(exposure).
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -99,7 +100,7 @@ class Family:
         """As R's logLik, which takes the dispersion as deviance / rows. None if there is none."""
         mean, rows = exposure * rates, len(response)
         if self.name == "poisson":
-            terms = special.xlogy(response, mean) - mean - special.gammaln(response + 1)
+            terms: FloatArray = special.xlogy(response, mean) - mean - special.gammaln(response + 1)
         elif self.name == "binomial":
             trials, events = exposure.round(), response.round()
             terms = special.xlogy(response, rates) + special.xlog1py(exposure - response, -rates)
@@ -109,7 +110,7 @@ class Family:
         elif self.name == "gamma":
             shape = rows / deviance
             scaled = shape * response / mean
-            terms = shape * np.log(scaled) - scaled - np.log(response) - special.gammaln(shape)
+            terms = special.xlogy(shape, scaled) - scaled - np.log(response) - math.lgamma(shape)
         else:
             terms = np.full(rows, -(np.log(2 * np.pi * deviance / rows) + 1) / 2)
             if self.name == "inverse gaussian":

@@ -18,7 +18,7 @@ from xlmort.risk import design
 from xlmort.risk.columns import Classes
 from xlmort.risk.effects import Data, Effect, find_column, sum_effects
 from xlmort.risk.families import DEFAULT_LINKS, Family
-from xlmort.risk.formula import Formula, Term, Variable, parse_formula, term_text
+from xlmort.risk.formula import Formula, Term, Variable, parse_formula
 from xlmort.risk.glm_data import GlmData, prepare
 from xlmort.risk.glm_folds import Fold, assign_folds, cross_validate
 from xlmort.risk.glm_solver import solve
@@ -117,8 +117,6 @@ def fit_glm(
     seen, rows = ready.seen, len(ready.seen.response)
     bases = design.choose_bases(ready.factors, seen.exposure, base)
     regressors = design.list_regressors(parsed, ready.factors, bases)
-    if distribution.counts:
-        _refuse_classes_without_deaths(parsed, ready, distribution)
     fold_of = assign_folds(rows, folds, seed) if folds else None
 
     cells, examples = ready.cells()
@@ -174,21 +172,6 @@ def fit_glm(
     )
 
 
-def _refuse_classes_without_deaths(formula: Formula, ready: GlmData, family: Family) -> None:
-    if not ready.seen.response.any():
-        raise XlmortError(f"The data has no {formula.response}, so there is nothing to fit.")
-    for term in (term for term in formula.terms if all(each in ready.factors for each in term)):
-        totals = ready.totals(term)
-        empty = [":".join(labels) for labels, total in totals.items() if total.response == 0]
-        full = [":".join(x) for x, total in totals.items() if total.response == total.exposure]
-        if empty or (full and family.name == "binomial"):
-            raise XlmortError(
-                f"{term_text(term)} has {'no' if empty else 'nothing but'} {formula.response} in "
-                f"the class {listing(empty or full, 6)}, so its effect has no finite estimate. "
-                "Merge it with another class, use wider bands, or filter its rows out."
-            )
-
-
 def _cautions(
     formula: Formula,
     data: Data,
@@ -200,9 +183,9 @@ def _cautions(
     notes = []
     if dropped:
         notes.append(
-            f"{listing(dropped)} left out as aliased: the data does not have enough combinations "
-            "of those classes. Fitted rates are unaffected, but read that interaction's ratios "
-            "from the table of classes."
+            f"Left out as aliased: {listing(dropped, 6)}. No row has those classes, or earlier terms "
+            "already cover them. Fitted rates are unaffected, but the ratios of that interaction "
+            "may not be against the base classes."
         )
     if np.isnan(dispersion):
         notes.append(

@@ -6,6 +6,7 @@ same score and information as the rows do, in every family, so pooling only save
 
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import linalg
@@ -14,7 +15,9 @@ from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError
 from xlmort.risk.families import Family
 
-_MOST_ITERATIONS = 100
+_ITERATIONS = (30, 500)
+"""Links such as the identity converge slowly. Only a small fit can afford to wait for them."""
+_AFFORDABLE_WORK = 2e9
 _TOLERANCE = 1e-10
 _VANISHING = 1e-13
 """A fitted rate this close to the end of its range means that an estimate is running off."""
@@ -33,28 +36,27 @@ def solve(
 ) -> Solution:
     """Fit rows whose regressors are `matrix[cells]`."""
     row_weights = family.weights(exposure)
-    weights = np.bincount(cells, row_weights, len(matrix))
+    weights = np.bincount(cells, row_weights, len(matrix)).astype(float)
     totals = np.bincount(cells, row_weights * response / exposure, len(matrix))
     if not weights.all():
         matrix, totals, weights = matrix[weights > 0], totals[weights > 0], weights[weights > 0]
     # statsmodels warns of exact fits and of steps out of range. The result is checked instead.
+    # Importing it switches those warnings on, so that has to come first.
+    distribution = family.in_statsmodels()
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         try:
-            solution = _maximise(matrix, totals / weights, weights, family)
+            solution = _maximise(matrix, totals / weights, weights, family, distribution)
         except (ValueError, np.linalg.LinAlgError):
             solution = None
     if solution is not None:
         return solution
-    if family.link in ("log", "logit", "probit") and (family.name, family.link) != (
-        "binomial",
-        "log",
-    ):
+    better = "logit" if family.name == "binomial" else "log"
+    if family.link in (better, "logit", "probit"):
         raise XlmortError(
             "The fit does not converge: some estimate grows without limit, as when the terms "
             "single out rows that have no deaths. Use fewer terms or wider classes."
         )
-    better = "logit" if family.name == "binomial" else "log"
     raise XlmortError(
         f"The fit does not converge: the {family.link} link leads to rates that the {family.name} "
         f"family cannot have. Use link={better}, or fewer terms."
@@ -62,13 +64,12 @@ def solve(
 
 
 def _maximise(
-    matrix: FloatArray, observed: FloatArray, weights: FloatArray, family: Family
+    matrix: FloatArray, observed: FloatArray, weights: FloatArray, family: Family, distribution: Any
 ) -> Solution | None:
     from statsmodels.genmod.generalized_linear_model import GLM
 
-    distribution = family.in_statsmodels()
     # An orthonormal basis makes the fit and its tolerance the same whatever the columns' units.
-    basis, triangle = linalg.qr(matrix, mode="economic")
+    basis, triangle = (np.asarray(x, dtype=float) for x in linalg.qr(matrix, mode="economic"))
     if (
         len(basis) < matrix.shape[1]
         or (np.abs(triangle.diagonal()) <= 1e-10 * np.linalg.norm(triangle, axis=0)).any()
@@ -83,13 +84,14 @@ def _maximise(
         rates = np.minimum(rates, 0.99)
     working = distribution.link(rates) + distribution.link.deriv(rates) * (observed - rates)
     root = root_weights(rates)
-    start = linalg.lstsq(basis * root[:, None], working * root)[0]
+    start = np.asarray(linalg.lstsq(basis * root[:, None], working * root)[0], dtype=float)
     if not family.allows(family.rates(basis @ start)).all():
         start = basis.T @ np.full(len(basis), distribution.link(np.average(rates, weights=weights)))
     size = np.linalg.norm(start) + np.sqrt(len(basis)) * (family.link in ("log", "logit", "probit"))
+    affordable = _AFFORDABLE_WORK / (basis.size * (len(triangle) + 100))
     result = GLM(observed, basis, distribution, var_weights=weights, hasconst=False).fit(
         start,
-        maxiter=_MOST_ITERATIONS,
+        maxiter=int(np.clip(affordable, *_ITERATIONS)),
         scale=1.0,
         tol_criterion="params",
         atol=_TOLERANCE * size,

@@ -24,6 +24,12 @@ class Observations:
     exposure: FloatArray
     notes: tuple[str, ...]
 
+    def without(self, rows: BoolArray, note: str) -> "Observations":
+        """Leave out more rows, which are marked among those used so far."""
+        used = self.used.copy()
+        used[used] = ~rows
+        return Observations(used, self.response[~rows], self.exposure[~rows], (*self.notes, note))
+
 
 def observe(
     response: Column,

@@ -12,8 +12,7 @@ import numpy as np
 from xlmort import limits
 from xlmort.arrays import FloatArray
 from xlmort.errors import Faults, XlmortError
-from xlmort.risk.bands import sorted_bands
-from xlmort.risk.columns import BLANK, class_identity
+from xlmort.risk.columns import BLANK, LOOKS_LIKE_DATE, Column, class_identity
 from xlmort.risk.effects import UNKNOWN, Data, Effect, find_column, sum_effects
 from xlmort.risk.formula import Term, Variable, parse_term, term_text
 from xlmort.risk.glm import RateModel
@@ -50,12 +49,13 @@ class Scorecard:
         return cls(effects, base_rates[0] if base_rates else None)
 
     def scores(self, data: Data, faults: Faults | None = None) -> FloatArray:
-        """The product of each life's weights. Without `faults`, a life that has none raises."""
+        """Each life's weights times any base rate. Without `faults`, a life with none raises."""
         failures = faults or Faults(len(find_column(data, next(iter(data)))))
+        logs = sum_effects(self.effects, data, failures, by_hand=True)
         with np.errstate(over="ignore"):
-            scores = np.exp(sum_effects(self.effects, data, failures, by_hand=True))
+            scores = np.exp(logs + math.log(self.base_rate or 1))
         failures.flag(
-            np.isinf(scores) | (scores == 0),
+            ~np.isfinite(scores) | (scores == 0),
             lambda _: "The score is too large or small to hold. Check this life's numbers.",
         )
         if faults is None:
@@ -157,8 +157,10 @@ def _read_effect(term: Term, rows: Sequence[tuple[str, float]], by_hand: bool) -
         if origin is None and variable.transform in ("log", "power"):
             raise XlmortError(f"{variable} is a number. Give it the class 'per unit'.")
         limits.CLASSES.check(len(spelling))
-        if by_hand:
-            sorted_bands(list(spelling.values()))
+        if by_hand and spelling:
+            labels = Column.of(variable.column, list(spelling.values()))
+            if (dates := labels.date_serials()).any():
+                raise XlmortError(f"the class {labels.show(int(dates.argmax()))} {LOOKS_LIKE_DATE}")
     return Effect(term, origins, values, otherwise)
 
 

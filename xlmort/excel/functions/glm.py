@@ -5,16 +5,17 @@ import re
 from xlmort.errors import Faults, XlmortError, suggest
 from xlmort.excel.argument import Argument
 from xlmort.excel.blocks import read_block
-from xlmort.excel.cells import Cell, Result, as_error, show
+from xlmort.excel.cells import Cell, Result, as_error, show, to_label
 from xlmort.excel.options import SEED, Option, Options
 from xlmort.excel.reading.experience import EXPOSURE, is_initial
+from xlmort.excel.reading.factor_columns import numbers_or_none
 from xlmort.excel.reading.lives import column_beside, read_columns, refuse_total_rows
 from xlmort.excel.reading.risk_models import read_risk_model
 from xlmort.excel.reading.table import Table, read_table
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
 from xlmort.excel.stored.glm import NO_OFFSET, glm_block
 from xlmort.risk.families import DEFAULT_LINKS, LINKS
-from xlmort.risk.formula import Formula, parse_formula
+from xlmort.risk.formula import Formula, Variable, parse_formula
 from xlmort.risk.glm import confounding_by_age, fit_glm
 from xlmort.tables.spelling import header_key, usual_name
 
@@ -34,7 +35,8 @@ _MOST_FOLDS = 100
         Parameter(
             "formula",
             'Such as "deaths ~ age + sex*smoker". a:b is an interaction and a*b is a + b + a:b. '
-            "Also band(age, 50, 60), factor(x), log(x) and I(x^2).",
+            "Also band(age, 50, 60), factor(x), log(x) and I(x^2). Cells below it add terms, "
+            "such as a tree's interactions.",
         ),
         OPTIONS,
     ],
@@ -65,7 +67,7 @@ _MOST_FOLDS = 100
 )
 def glm(data: Argument, formula: Argument, options: Options) -> Result:
     with formula.blamed():
-        parsed = parse_formula(formula.text())
+        parsed = parse_formula(_formula_text(formula))
     family = options.choice("family", list(DEFAULT_LINKS))
     link = options.choice("link", [*LINKS, "square root"], DEFAULT_LINKS[family])
     level = options.number("level", 0.95, 0.5, 0.9999)
@@ -73,10 +75,15 @@ def glm(data: Argument, formula: Argument, options: Options) -> Result:
     seed = options.seed() if folds else 1
     names = [parsed.response, *(variable.column for variable in parsed.variables)]
     table = read_table(data, list(dict.fromkeys(names)), options)
-    refuse_total_rows(table)
     offset = _offset(table, parsed, options)
     initial = offset is not None and is_initial(options)
     columns = read_columns(table, [*names, offset] if offset else names)
+    refuse_total_rows(table, columns[parsed.response], names[1:])
+    for variable in parsed.variables:
+        column = columns[variable.column]
+        if not variable.transform and column.wordy.any() and (column.codes < 0).any():
+            cure = f"If these are classes, write {Variable(variable.column, 'factor')}."
+            numbers_or_none(table, variable.column, cure)
     fit = fit_glm(
         parsed,
         columns,
@@ -97,6 +104,16 @@ def glm(data: Argument, formula: Argument, options: Options) -> Result:
     if table.has("smoothed") and table.has("crude"):
         notes.append("The deaths are smoothed, so the dispersion and intervals flatter the fit.")
     return glm_block(fit, level, settings, notes).to_cells()
+
+
+def _formula_text(formula: Argument) -> str:
+    """A formula, then any more terms. Of a table of interactions, only the terms are read."""
+    cells = formula.filled()
+    firsts = [row[0] for row in formula.rows]
+    if "term" in firsts[1:]:
+        header = firsts.index("term", 1)
+        cells = [(row, column) for row, column in cells if column == 0 and row != header]
+    return " + ".join(formula.convert(*cell, to_label) for cell in cells)
 
 
 def _offset(table: Table, formula: Formula, options: Options) -> str | None:
@@ -136,6 +153,11 @@ def _offset(table: Table, formula: Formula, options: Options) -> str | None:
 def ratio(glm: Argument, term: Argument, item: Argument) -> Result:
     block = read_block(glm, "glm")
     header, *rows = block.tables["coefficients"]
+    if "ratio" not in header:
+        raise glm.error(
+            f"under the {block.text('link')} link an estimate is not the log of a ratio. Fit with "
+            "link=log, or read the coefficients with MORT_GET."
+        )
     column = header.index(item.choice([str(name) for name in header[1:]], "ratio"))
     wanted, names = term.text(), block.labels("coefficients", "term")
     found = [row for row, name in zip(rows, names, strict=True) if _same_term(name, wanted)]

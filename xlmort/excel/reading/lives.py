@@ -1,14 +1,15 @@
 """Reads columns of lives for a GLM or scorecard, and lines results up with their rows."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from operator import itemgetter
 
 import numpy as np
 
 from xlmort.arrays import FloatArray
 from xlmort.errors import Faults, XlmortError
-from xlmort.excel.cells import COM_ERROR_BASE, Cell, CellError, Rows, to_label
+from xlmort.excel.cells import Cell, CellError, Rows, as_error, to_label
 from xlmort.excel.reading.experience import refuse_totals
 from xlmort.excel.reading.table import Table
 from xlmort.risk.columns import Column
@@ -23,11 +24,8 @@ def read_column(table: Table, name: str, faults: Faults | None = None) -> Column
         return f"{table.argument.place(int(table.positions[row]), index)} ({header})"
 
     if type(table.rows[0][index]) in (float, int):
-        cells = table.cells(name)
-        if set(map(type, cells)) <= {float, int}:
-            numbers = np.array(cells, dtype=float)
-            if np.isfinite(numbers).all() and numbers.min() > COM_ERROR_BASE + 3000:
-                return Column(header, numbers, np.full(len(cells), -1), [], place)
+        with suppress(XlmortError):
+            return Column.from_numbers(header, table.numbers(name, allow_missing=True), place)
     codes, values = table.distinct(name, _value if faults is None else _value_or_problem)
     if faults is not None:
         unreadable = np.array([isinstance(value, XlmortError) for value in values])
@@ -43,7 +41,7 @@ def read_columns(
 
 
 def _value(cell: Cell) -> str | float:
-    if type(cell) is float and COM_ERROR_BASE + 3000 < cell < math.inf:
+    if type(cell) is float and math.isfinite(cell) and not as_error(cell):
         return cell
     return to_label(cell)
 
@@ -55,14 +53,27 @@ def _value_or_problem(cell: Cell) -> str | float | XlmortError:
         return problem
 
 
-def refuse_total_rows(table: Table) -> None:
-    """Outside a column of sexes, `All` or `Both` can be a class like any other; `Total` cannot."""
+def refuse_total_rows(table: Table, response: Column, factors: Sequence[str]) -> None:
+    """Rows for a total would count lives twice.
+
+    Outside a column of sexes, `All` or `Both` can be a class like any other. So can `Total`, as
+    of disability, in one of `factors`, unless its rows do hold as much as the rest together.
+    """
+    in_model = set(map(table.index, factors))
     for index, name in enumerate(table.headers):
-        if name and not (type(table.rows[0][index]) is type(table.rows[-1][index]) is float):
-            cells = set(map(itemgetter(index), table.rows))
-            totals = TOTALS & {cell.strip().casefold() for cell in cells if isinstance(cell, str)}
-            if any("total" in word or usual_name(name) == "sex" for word in totals):
+        if not name or type(table.rows[0][index]) is type(table.rows[-1][index]) is float:
+            continue
+        cells = set(map(itemgetter(index), table.rows))
+        totals = {x for x in cells if isinstance(x, str) and x.strip().casefold() in TOTALS}
+        if not totals:
+            continue
+        if index in in_model and usual_name(name) != "sex":
+            is_total = np.array([row[index] in totals for row in table.rows])
+            whole, parts = (np.nansum(response.numbers[rows]) for rows in (is_total, ~is_total))
+            if math.isclose(whole, parts, rel_tol=0.001):
                 refuse_totals(table, [name])
+        elif usual_name(name) == "sex" or any("total" in word.casefold() for word in totals):
+            refuse_totals(table, [name])
 
 
 def column_beside(table: Table, header: str, values: FloatArray, faults: Faults) -> Rows:

@@ -1,4 +1,4 @@
-"""Reads anything that gives each life a death rate."""
+"""Reads anything that gives each life a death rate: a GLM, a tree or a scorecard."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,21 +7,31 @@ from functools import partial
 from xlmort.arrays import FloatArray
 from xlmort.errors import Faults
 from xlmort.excel.argument import Argument
-from xlmort.excel.blocks import Block, read_block
+from xlmort.excel.blocks import read_block
 from xlmort.excel.reading.lives import read_columns
 from xlmort.excel.reading.table import Table
-from xlmort.excel.stored.glm import read_rate_model
+from xlmort.excel.stored.glm import NO_OFFSET, read_rate_model
 from xlmort.excel.stored.tree import predict_tree, read_tree
 from xlmort.risk.effects import columns_needed
+from xlmort.risk.families import Family
+from xlmort.risk.scorecard import Scorecard
+
+_POISSON = Family("poisson", "log")
 
 
 @dataclass(frozen=True)
 class RiskModel:
-    """`columns` are known to be needed, and serve to find the header row."""
+    """`columns` are those that `rates` reads. The rates are of `response` over `exposure`."""
 
-    block: Block
     columns: Sequence[str]
     rates: Callable[[Table, Faults], FloatArray]
+    response: str = "deaths"
+    exposure: str | None = "exposure"
+    family: Family = _POISSON
+    fitted_to: tuple[float, float] | None = None
+    """The total response and exposure of the model's own data."""
+    is_relative: bool = False
+    """Whether the rates are only scores, with no level of their own."""
 
 
 def read_risk_model(argument: Argument) -> RiskModel:
@@ -29,11 +39,24 @@ def read_risk_model(argument: Argument) -> RiskModel:
     block = read_block(argument, "glm", "tree")
     if block.kind == "tree":
         split_on = (node.factor for node in read_tree(block).root.walk() if node.children)
-        return RiskModel(block, list(dict.fromkeys(split_on)), partial(predict_tree, block))
+        totals = block.number("deaths"), block.number("exposure")
+        return RiskModel([*dict.fromkeys(split_on)], partial(predict_tree, block), fitted_to=totals)
     model = read_rate_model(block)
     columns = columns_needed(model.effects)
     return RiskModel(
-        block,
         columns,
         lambda table, faults: model.predict(read_columns(table, columns, faults), faults),
+        block.text("response"),
+        None if block.text("offset") == NO_OFFSET else block.text("offset"),
+        model.family,
+        (block.number("total_response"), block.number("total_exposure")),
+    )
+
+
+def scoring_model(card: Scorecard) -> RiskModel:
+    columns = columns_needed(card.effects)
+    return RiskModel(
+        columns,
+        lambda table, faults: card.scores(read_columns(table, columns, faults), faults),
+        is_relative=card.base_rate is None,
     )

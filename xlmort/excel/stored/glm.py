@@ -75,17 +75,20 @@ def read_rate_model(block: Block) -> RateModel:
 
 
 def _coefficients(fit: GlmFit, level: float) -> Rows:
-    link = fit.model.family.link
-    ratios = [_exponentials(each) for each in (fit.estimates, *fit.intervals(level))]
-    if link not in ("log", "logit"):
-        reason = f"Under the {link} link an estimate is not the log of a ratio. Use link=log."
-        ratios = [[CellError("#N/A", reason)] * len(fit.names)] * 3
+    """Only under the log and logit links is an estimate the log of a ratio."""
+    lower, upper = fit.intervals(level)
+    if fit.model.family.link in ("log", "logit"):
+        logs = {"ratio": fit.estimates, "lower": lower, "upper": upper}
+        interval = {name: _exponentials(each) for name, each in logs.items()}
+    else:
+        ends = {"estimate_lower": lower, "estimate_upper": upper}
+        interval = {name: [_or_missing(x, _NO_DISPERSION) for x in ends[name]] for name in ends}
     return columns_to_cells(
         {
             "term": fit.names,
             "estimate": fit.estimates,
             "se": [_or_missing(error, _NO_DISPERSION) for error in fit.errors],
-            **dict(zip(("ratio", "lower", "upper"), ratios, strict=True)),
+            **interval,
             "p_value": [
                 _or_missing(p, "The estimate has no standard error.") for p in fit.p_values()
             ],

@@ -1,0 +1,67 @@
+"""Reads a scorecard, as MORT_SCORECARD gives it or as people type it."""
+
+from collections.abc import Iterator
+
+from xlmort import limits
+from xlmort.excel.argument import Argument
+from xlmort.excel.blocks import block_kind
+from xlmort.excel.cells import is_blank, to_label, to_number
+from xlmort.risk.columns import BLANK
+from xlmort.risk.scorecard import BASE_RATE, Line, Scorecard
+from xlmort.tables.spelling import header_key
+
+HEADER = ("factor", "class", "weight")
+
+
+def read_scorecard(argument: Argument) -> Scorecard:
+    if kind := block_kind(argument):
+        raise argument.error(f"this is a {kind} block. Give the result of MORT_SCORECARD.")
+    lines = list(_lines(argument))
+    if not lines:
+        raise argument.error("it has no weights. Give rows of factor, class and weight.")
+    with argument.blamed():
+        return Scorecard.from_lines(lines)
+
+
+def _layout(argument: Argument) -> tuple[int, list[int]]:
+    """The first row of weights, and the columns of factor, class and weight."""
+    for row, cells in enumerate(argument.rows[:50]):
+        keys = [header_key(cell) if isinstance(cell, str) else "" for cell in cells]
+        if all(keys.count(name) == 1 for name in HEADER):
+            return row + 1, [keys.index(name) for name in HEADER]
+    if argument.shape[1] != len(HEADER):
+        raise argument.error(
+            "it is not a scorecard. Give three columns, or head them factor, class and weight."
+        )
+    # Other headers will do, or none. A first row with any digit in its weight is never skipped.
+    last = argument.rows[0][2]
+    is_header = isinstance(last, str) and last.strip() and not any(map(str.isdigit, last))
+    return (1 if is_header else 0), [0, 1, 2]
+
+
+def _lines(argument: Argument) -> Iterator[Line]:
+    """A factor's name holds for the rows below it, and may stand on a row of its own."""
+    first, columns = _layout(argument)
+    rows = [
+        row
+        for row in range(first, argument.shape[0])
+        if not all(is_blank(argument.rows[row][column]) for column in columns)
+    ]
+    limits.SCORECARD_ROWS.check(len(rows))
+    factor = ""
+    for row, following in zip(rows, [*rows[1:], None], strict=False):
+        name, label = (argument.convert(row, column, to_label) for column in columns[:2])
+        weight = argument.convert(row, columns[2], to_number)
+        factor = name or factor
+        if not factor:
+            raise argument.error_at(row, columns[0], "no factor is named. Name its column here.")
+        is_heading = following is not None and is_blank(argument.rows[following][columns[0]])
+        if is_heading and not label and weight is None:
+            continue
+        if weight is None or weight <= 0:
+            problem = f"{factor[:40]} has no weight above zero here. Give one; 1 has no effect."
+            raise argument.error_at(row, columns[2], problem)
+        if not label and header_key(factor) != header_key(BASE_RATE):
+            problem = f"the class is missing. Name it, or write {BLANK} for lives with no value."
+            raise argument.error_at(row, columns[1], problem)
+        yield factor, label, weight
