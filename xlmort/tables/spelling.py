@@ -2,11 +2,14 @@
 
 import math
 import re
+from collections.abc import Iterable
 
 from xlmort.errors import XlmortError
 
 MISSING = frozenset({"", ".", "na", "n/a", "nan"})
-TOTALS = frozenset({"total", "totals", "grand total", "all", "both", "both sexes", "persons"})
+SUMS = frozenset({"total", "totals", "grand total", "subtotal", "sum", "overall"})
+TOTALS = SUMS | {"all", "both", "both sexes", "persons", "all persons", "all ages", "all years"}
+"""Labels of rows that may repeat the lives of other rows. `SUMS` can mean nothing else."""
 SEXES = {
     **dict.fromkeys(("m", "male", "males", "man", "men"), "M"),
     **dict.fromkeys(("f", "female", "females", "woman", "women"), "F"),
@@ -14,12 +17,13 @@ SEXES = {
 
 _SYNONYMS = {
     "year": "calendaryear yr period",
-    "age": "x agex attainedage",
-    "deaths": "death dx dxt d numberofdeaths deathcount",
-    "exposure": "exposures ex ext e exposuretorisk exposedtorisk etr centralexposure personyears",
+    "age": "x agex ages attainedage ageyears agelastbirthday",
+    "deaths": "death dx dxt d numberofdeaths noofdeaths deathcount actualdeaths observeddeaths",
+    "exposure": "exposures ex ext e exc exposuretorisk exposedtorisk etr centralexposure "
+    "centralexposedtorisk personyears lifeyears exposureyears",
     "sex": "gender",
-    "q": "qx",
-    "m": "mx",
+    "q": "qx qxt",
+    "m": "mx mxt centralrate centraldeathrate centralmortalityrate",
 }
 _USUAL_NAME = {other: name for name, others in _SYNONYMS.items() for other in others.split()}
 
@@ -31,7 +35,9 @@ def _number_pattern(mark: str, thousands: str) -> re.Pattern[str]:
     grouped = rf"[1-9][0-9]{{0,2}}(?:[{thousands}{_GAPS}][0-9]{{3}})+"
     lakhs = rf"[1-9][0-9]?(?:[{thousands}][0-9]{{2}})+[{thousands}][0-9]{{3}}"
     whole = rf"(?:[0-9]+|{grouped}|{lakhs})" if mark == "." else rf"(?:[0-9]+|{grouped})"
-    digits = rf"(?:{whole}(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
+    digits = rf"(?:{whole}(?:[{mark}][0-9]+)?|[{mark}][0-9]+)"
+    if mark == ".":
+        digits = rf"(?:{digits}|[0-9]+\.)"
     return re.compile(rf"([+\-\u2212]?{digits}(?:[eE][+-]?[0-9]+)?)\s*(%?)")
 
 
@@ -41,11 +47,14 @@ _TO_PLAIN = {
     ",": str.maketrans("\u2212,", "-.", f".{_GAPS}"),
 }
 _SPAN = re.compile(r"([0-9]{1,6})\s*(?:-|\u2013|\u2014|:|to)\s*([0-9]{1,6})")
+_TWO_WAYS = re.compile(r"[+\-\u2212]?[1-9][0-9]{0,2}[.,][0-9]{3}(?:[eE][+-]?[0-9]+)?\s*%?")
+_OPEN_AGE = re.compile(r"([0-9]{1,3})\s*(?:\+|plus|(?:and|or|&)\s+(?:over|older|above))")
+_NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 
 
 def header_key(header: str) -> str:
     """A header without case, spaces or punctuation: `Issue.Age` and `issue age` are one key."""
-    return "".join(letter for letter in header.casefold() if letter.isalnum())
+    return _NOT_ALPHANUMERIC.sub("", header.casefold())
 
 
 def usual_name(header: str) -> str:
@@ -73,6 +82,21 @@ def decimal_mark(text: str) -> str | None:
     return marks[0] if len(marks) == 1 else None
 
 
+def shared_mark(texts: Iterable[str]) -> str | None:
+    """The decimal mark that the numbers among `texts` show, or None if they show none or both."""
+    marks = {decimal_mark(text) for text in texts if "." in text or "," in text} - {None}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def reads_two_ways(text: str) -> bool:
+    """Whether the number depends on the decimal mark, as `1,234` and `1.234` do."""
+    return _TWO_WAYS.fullmatch(text.strip()) is not None
+
+
+def spells_number(text: str) -> bool:
+    return any(pattern.fullmatch(text.strip()) for pattern in _NUMBER.values())
+
+
 def parse_number(text: str, *, decimal_comma: bool = False) -> float | None:
     """The number that `text` spells with either decimal mark, or None.
 
@@ -93,3 +117,9 @@ def parse_span(text: str) -> tuple[int, int] | None:
     """The ends of `55-89`, or None if `text` is not a span."""
     match = _SPAN.fullmatch(text.strip().lower())
     return (int(match[1]), int(match[2])) if match else None
+
+
+def parse_open_age(text: str) -> int | None:
+    """The lowest age of `110+` or `90 and over`, or None if `text` is not such a group."""
+    match = _OPEN_AGE.fullmatch(text.strip().lower())
+    return int(match[1]) if match else None

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from xlmort.errors import XlmortError, listing
 from xlmort.tables.files.table import FileTable, Value, Values
+from xlmort.tables.rates import NATURAL_END_AGE
 from xlmort.tables.spelling import is_missing, parse_marked_number
 
 _HEADER = re.compile(r"^[ \t]*Year[ \t]+Age[ \t]+Female[ \t]+Male[ \t]+Total[ \t]*$", re.MULTILINE)
-_TITLE = re.compile(r"(.+?),\s*(Deaths|Exposure to risk)\s*\((period|cohort)", re.IGNORECASE)
+_TITLE = re.compile(r"^(.+?), *(Deaths|Exposure to risk) *\((period|cohort)", re.I | re.MULTILINE)
 _YEAR, _AGE = re.compile(r"([0-9]{4})([+-]?)"), re.compile(r"([0-9]{1,3})(\+?)")
 _Counts = dict[tuple[int, int], tuple[float | None, float | None]]
 
@@ -26,7 +27,8 @@ class HmdFile:
 
 
 def is_hmd(text: str) -> bool:
-    return _HEADER.search(text[:2000]) is not None
+    header = _HEADER.search(text)
+    return header is not None and header.start() < 2000
 
 
 def read_hmd(text: str, name: str) -> HmdFile:
@@ -86,9 +88,9 @@ def _merge(deaths: HmdFile, exposure: HmdFile) -> FileTable:
             f"{deaths.name} and {exposure.name} do not line up: only one has age {age} in {year}. "
             "Download both again."
         )
-    # Only an open group at 110 or over may stand for one age, so a lower one keeps its plus sign.
+    # Only an open group at a table's natural end may stand for one age: a lower one keeps its +.
     labels: dict[int | None, Value] = {}
-    if deaths.open_age is not None and deaths.open_age < 110:
+    if deaths.open_age is not None and deaths.open_age < NATURAL_END_AGE:
         labels[deaths.open_age] = f"{deaths.open_age}+"
     rows: Values = [["year", "age", "sex", "deaths", "exposure"]]
     for column, sex in enumerate("FM"):
@@ -104,6 +106,6 @@ def _merge(deaths: HmdFile, exposure: HmdFile) -> FileTable:
 
 def _count(field: str, line: int) -> float | None:
     number = parse_marked_number(field, ".")
-    if number is None and not is_missing(field):
+    if (number is None and not is_missing(field)) or "," in field:
         raise XlmortError(f"line {line}: '{field[:40]}' is not a number. Download the file again.")
     return number

@@ -5,14 +5,15 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from xlmort import limits
 from xlmort.errors import XlmortError
-from xlmort.tables.spelling import decimal_mark
+from xlmort.tables.spelling import shared_mark, spells_number
 
 SEPARATORS = ("\t", ";", ",", "|")
 _SAMPLE_BYTES = 1 << 16
@@ -44,11 +45,13 @@ def detect_dialect(path: Path) -> Dialect:
         encoding = detect_encoding(iter(lambda: file.read(1 << 20), b""))
         file.seek(0)
         sample = file.read(_SAMPLE_BYTES).decode(encoding, errors="ignore")
-    _refuse_binary(sample, path)
+        if file.read(1):
+            sample = sample[: max(sample.rfind("\n"), sample.rfind("\r"))]
+    with blamed(path):
+        _refuse_binary(sample)
     separator = detect_separator(sample)
-    marks = {decimal_mark(field) for row in _sample_rows(sample, separator) for field in row}
-    marks.discard(None)
-    return Dialect(encoding, separator, marks.pop() if len(marks) == 1 else None)
+    fields = {field for row in _sample_rows(sample, separator) for field in row}
+    return Dialect(encoding, separator, shared_mark(fields))
 
 
 def detect_encoding(chunks: Iterable[bytes]) -> str:
@@ -66,17 +69,38 @@ def detect_encoding(chunks: Iterable[bytes]) -> str:
 
 
 def detect_separator(text: str) -> str:
-    """The separator that splits the most rows into one number of fields."""
+    """The separator that splits the rows evenly, and leaves the most digits in whole numbers.
+
+    Decimal commas split rows evenly too, but leave fields such as `1961;0;M;9988`.
+    """
     if hint := SEPARATOR_HINT.match(text):
         return hint[1]
+    sample = text[:_SAMPLE_BYTES]
+    scores = {separator: _score(sample, separator) for separator in SEPARATORS}
+    most_rows = max(rows for _, rows in scores.values())
+    if 2 * most_rows < _score(sample, " ")[1]:
+        return " "
+    even = [separator for separator, (_, rows) in scores.items() if 2 * rows >= most_rows]
+    return max(even, key=scores.__getitem__) if most_rows else ","
 
-    def regularity(separator: str) -> int:
-        rows = _sample_rows(text[:_SAMPLE_BYTES], separator)
-        return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
 
-    # Decimal commas split rows evenly too, so any other separator wins a tie with the comma.
-    best = max(SEPARATORS, key=lambda each: (regularity(each), each != ","))
-    return best if regularity(best) else ","
+def _score(sample: str, separator: str) -> tuple[int, int]:
+    """The digits in numbers, and the number of rows, among rows of the commonest width."""
+    rows = [row for row in _sample_rows(sample, separator) if len(row) > 1]
+    if not rows:
+        return 0, 0
+    width, count = Counter(map(len, rows)).most_common(1)[0]
+    numbers = (field for row in rows if len(row) == width for field in row if spells_number(field))
+    return sum(map(str.isdigit, "".join(numbers))), count
+
+
+@contextmanager
+def blamed(place: object) -> Iterator[None]:
+    """A context in which errors are put down to a file or a sheet."""
+    try:
+        yield
+    except XlmortError as problem:
+        raise XlmortError(f"{place}: {problem}") from None
 
 
 def require_file(path: Path) -> None:
@@ -88,20 +112,21 @@ def require_file(path: Path) -> None:
 def read_bytes(path: Path) -> bytes:
     """A whole file, unless it is over the limit."""
     require_file(path)
-    limits.FILE_BYTES.check(path.stat().st_size)
+    with blamed(path):
+        limits.FILE_BYTES.check(path.stat().st_size)
     return path.read_bytes()
 
 
-def decode(content: bytes, path: Path) -> tuple[str, str]:
+def decode(content: bytes) -> tuple[str, str]:
     """The text, with every line ending in a line feed, and the encoding that it was in."""
     encoding = detect_encoding([content])
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
         raise XlmortError(
-            f"{path} is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8."
+            "it is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8."
         ) from None
-    _refuse_binary(text, path)
+    _refuse_binary(text)
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a")), encoding
 
 
@@ -115,11 +140,12 @@ def _evident_encoding(start: bytes) -> str | None:
     return None
 
 
-def _refuse_binary(text: str, path: Path) -> None:
+def _refuse_binary(text: str) -> None:
     if "\0" in text:
-        raise XlmortError(f"{path} is not a text file. Save it as CSV UTF-8.")
+        raise XlmortError("it is neither text nor an xlsx workbook. Save it as CSV UTF-8.")
 
 
 def _sample_rows(sample: str, separator: str) -> list[list[str]]:
-    reader = csv.reader(io.StringIO(sample, newline=None), delimiter=separator)
+    lines = io.StringIO(sample, newline=None)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     return list(islice(reader, _SAMPLE_ROWS))

@@ -1,0 +1,162 @@
+"""Tells a table's header and data from the titles, totals and notes around them.
+
+Ranges and files share these rules. A row is set aside only when it cannot be data.
+"""
+
+import math
+import re
+from collections.abc import Sequence
+from itertools import islice
+
+from xlmort.tables.spelling import (
+    SUMS,
+    TOTALS,
+    is_missing,
+    parse_open_age,
+    spells_number,
+    usual_name,
+)
+
+Row = Sequence[object]
+ROWS_SEARCHED = 50
+"""A header must be among this many filled rows from the top."""
+
+_RANGE = re.compile(r"[0-9.,]+\s*%?\s*(-|\u2013|\u2014|to)\s*[0-9.,]+\s*%?")
+_ERROR = re.compile(r"#[A-Z/0_]+[!?]?")
+_NOTE = re.compile(r"(notes?|sources?|n\.?b\.?)(\s*[0-9]*\s*:|$)|[*\u00a9\u2020]|#\s", re.I)
+
+
+def filled(row: Row) -> list[int]:
+    """The columns in which a row is not blank."""
+    return [
+        column
+        for column, cell in enumerate(row)
+        if cell is not None and (not isinstance(cell, str) or cell.strip())
+    ]
+
+
+def top_rows(rows: Sequence[Row]) -> list[int]:
+    """The positions in which to look for a header."""
+    return list(islice((n for n, row in enumerate(rows) if filled(row)), ROWS_SEARCHED))
+
+
+def is_words(cell: object) -> bool:
+    """Whether a cell is text that stands for no number, band of numbers, gap or error."""
+    if not isinstance(cell, str):
+        return False
+    text = cell.strip()
+    return not (
+        is_missing(text)
+        or spells_number(text)
+        or parse_open_age(text) is not None
+        or _RANGE.fullmatch(text)
+        or _ERROR.fullmatch(text)
+    )
+
+
+def is_total(cell: object) -> bool:
+    return _label(cell) in TOTALS
+
+
+def header_naming(rows: Sequence[Row], *choices: Sequence[str]) -> int | None:
+    """The first row that has every name in one of `choices`, or usual synonyms of them."""
+    wanted = [set(map(usual_name, names)) for names in choices]
+    for position in top_rows(rows):
+        found = {usual_name(cell) for cell in rows[position] if isinstance(cell, str)}
+        if any(names <= found for names in wanted):
+            return position
+    return None
+
+
+def header_of_words(rows: Sequence[Row]) -> int | None:
+    """The first of the rows with the most words, looking no further than the first row of data."""
+    top = top_rows(rows)
+    widest = max((len(filled(rows[position])) for position in top), default=0)
+    best, most = None, 0
+    for position in top:
+        words, cells = sum(map(is_words, rows[position])), len(filled(rows[position]))
+        if 2 * most >= widest and words < cells and 2 * cells > widest:
+            break
+        if words > most:
+            best, most = position, words
+    return best
+
+
+def header_of_grid(rows: Sequence[Row]) -> int | None:
+    """The first row that is as wide as the numbers below it, but for a blank corner."""
+    top = top_rows(rows)
+    counts = [(len(filled(rows[each])), sum(map(is_words, rows[each]))) for each in top]
+    widest = max((cells - words for cells, words in counts), default=0)
+    for position, (cells, words) in zip(top, counts, strict=True):
+        if cells >= widest - 1 and (cells > words or cells >= max(widest, 2)):
+            return position
+    return None
+
+
+def data_rows(rows: Sequence[Row], header: int) -> tuple[list[int], list[int]]:
+    """The positions of the data below a header, and of the totals and notes below the data."""
+    body = [
+        position
+        for position in range(header + 1, len(rows))
+        if type(rows[position][0]) is float or filled(rows[position])
+    ]
+    end = _start_of_notes(rows, header, body)
+    if end > 1 and _is_total_row(rows, header, body[: end - 1], rows[body[end - 1]]):
+        end = _start_of_notes(rows, header, body[: end - 1])
+    return body[:end], body[end:]
+
+
+def _start_of_notes(rows: Sequence[Row], header: int, body: list[int]) -> int:
+    """Notes are rows of words that leave most of the table's width empty."""
+    width = len(filled(rows[header]))
+    start = len(body)
+    while start > 1:
+        row = rows[body[start - 1]]
+        columns = filled(row)
+        if not all(is_words(row[column]) for column in columns):
+            break
+        if 2 * len(columns) > width and not _NOTE.match(str(row[columns[0]]).strip()):
+            break
+        start -= 1
+    for index in range(start, len(body)):
+        column = filled(rows[body[index]])[0]
+        text = str(rows[body[index]][column]).strip()
+        above = [rows[position][column] for position in body[:start][-ROWS_SEARCHED:]]
+        if (
+            _NOTE.match(text)
+            or body[index] > body[index - 1] + 1
+            or not any(map(is_words, above))
+            or len(text.split()) > 3 + max(len(str(cell).split()) for cell in above)
+        ):
+            return index
+    return len(body)
+
+
+def _is_total_row(rows: Sequence[Row], header: int, above: list[int], row: Row) -> bool:
+    columns = filled(row)
+    for column in columns:
+        label = _label(row[column])
+        if label in TOTALS and usual_name(str(rows[header][column])) in ("year", "age"):
+            return True
+        if label in SUMS:
+            return all(_label(rows[position][column]) != label for position in above)
+    # With no label, it must leave blank a column that the data fills, and hold nothing but sums.
+    gaps = set(filled(rows[above[0]])) - set(columns)
+    return (
+        len(above) > 2
+        and any(all(_is_given(rows[position][gap]) for position in above) for gap in gaps)
+        and all(_is_sum(row[column], [rows[each][column] for each in above]) for column in columns)
+    )
+
+
+def _is_given(cell: object) -> bool:
+    return cell is not None and cell != ""
+
+
+def _is_sum(total: object, cells: list[object]) -> bool:
+    parts = [cell for cell in cells if isinstance(cell, int | float)]
+    return isinstance(total, int | float) and math.isclose(total, sum(parts), rel_tol=1e-6)
+
+
+def _label(cell: object) -> str:
+    return cell.strip().casefold().rstrip(":") if isinstance(cell, str) else ""
