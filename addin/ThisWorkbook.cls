@@ -1,0 +1,15 @@
+Option Explicit
+
+Private WithEvents Host As Application
+
+Private Sub Workbook_Open()
+    Dim book As Workbook
+    Set Host = Application
+    For Each book In Application.Workbooks
+        RelinkOnOpening book
+    Next book
+End Sub
+
+Private Sub Host_WorkbookOpen(ByVal Wb As Workbook)
+    RelinkOnOpening Wb
+End Sub

@@ -1,0 +1,158 @@
+' Excel saves a call with the add-in's path, which is wrong on another computer, and may not bind a
+' call in a file that it did not write. Entering the formula again, without the path, mends both.
+Option Explicit
+Option Private Module
+
+Private Const ADDIN_FILE As String = "xlmort.xlam"
+
+Private entered As Long
+Private refused As Long
+Private firstRefused As String
+
+Public Sub RelinkFormulas()
+    Relink ActiveWorkbook, True
+    If refused > 0 Then
+        Tell "Formulas entered again: " & entered & ". " & RefusedWords()
+    Else
+        Tell "Formulas entered again: " & entered & "."
+    End If
+End Sub
+
+' Touches only the formulas that are broken, so other workbooks open unchanged.
+Public Sub RelinkOnOpening(ByVal book As Workbook)
+    On Error GoTo Failed
+    ForgetAllFailures
+    If book.IsAddin Then Exit Sub
+    Relink book, False
+    If refused > 0 Then MsgBox RefusedWords(), vbExclamation, "xlmort: " & book.Name
+    Exit Sub
+Failed:
+    ' An unrelated workbook must open quietly. In ours, Relink formulas reports the fault.
+End Sub
+
+' Whether a formula calls xlmort and is safe to evaluate or enter. A bar outside quotes is a DDE
+' link, which starts a program, so Excel alone decides about such a formula.
+Public Function IsOurFormula(ByVal formulaText As String) As Boolean
+    Dim pieces As Variant, n As Long, code As String
+    If Left$(formulaText, 1) <> "=" Or InStr(1, formulaText, "MORT_", vbTextCompare) = 0 Then Exit Function
+    pieces = Tokens(formulaText)
+    For n = 0 To UBound(pieces)
+        If Left$(pieces(n), 1) <> """" And Left$(pieces(n), 1) <> "'" Then code = code & " " & UCase$(pieces(n))
+    Next n
+    IsOurFormula = (code Like "*[!A-Z0-9_]MORT_*(*") And InStr(code, "|") = 0
+End Function
+
+Public Function WithoutPath(ByVal formulaText As String) As String
+    Dim pieces As Variant, n As Long, piece As String
+    pieces = Tokens(formulaText)
+    For n = 0 To UBound(pieces)
+        piece = LCase$(pieces(n))
+        If Left$(piece, 1) = "'" Then
+            If piece Like "*['\/]" & ADDIN_FILE & "'" And n < UBound(pieces) Then
+                If UCase$(Left$(pieces(n + 1), 6)) = "!MORT_" Then
+                    pieces(n) = ""
+                    pieces(n + 1) = Mid$(pieces(n + 1), 2)
+                End If
+            End If
+        ElseIf Left$(piece, 1) <> """" Then
+            pieces(n) = Replace(pieces(n), ADDIN_FILE & "!MORT_", "MORT_", 1, -1, vbTextCompare)
+            pieces(n) = Replace(pieces(n), "_xludf.MORT_", "MORT_", 1, -1, vbTextCompare)
+        End If
+    Next n
+    WithoutPath = Join(pieces, "")
+End Function
+
+' Splits a formula into "text", 'quoted names' and the code between them.
+Private Function Tokens(ByVal formulaText As String) As Variant
+    Dim found() As String, last As Long, n As Long, letter As String, closer As String
+    ReDim found(0 To Len(formulaText))
+    For n = 1 To Len(formulaText)
+        letter = Mid$(formulaText, n, 1)
+        If closer = "" And (letter = """" Or letter = "'") Then
+            closer = letter
+            ' A doubled quote goes on with the token before.
+            If found(last) = "" And last > 0 And Mid$(" " & formulaText, n, 1) = letter Then
+                last = last - 1
+            Else
+                last = last + 1
+            End If
+            found(last) = found(last) & letter
+        Else
+            found(last) = found(last) & letter
+            If letter = closer Then
+                closer = ""
+                last = last + 1
+            End If
+        End If
+    Next n
+    ReDim Preserve found(0 To last)
+    Tokens = found
+End Function
+
+Private Sub Relink(ByVal book As Workbook, ByVal everything As Boolean)
+    Dim sheet As Worksheet, definedName As Object
+    entered = 0
+    refused = 0
+    For Each definedName In book.Names
+        If IsOurFormula(definedName.RefersTo) Then
+            If WithoutPath(definedName.RefersTo) <> definedName.RefersTo Then
+                definedName.RefersTo = WithoutPath(definedName.RefersTo)
+                entered = entered + 1
+            End If
+        End If
+    Next definedName
+    For Each sheet In book.Worksheets
+        If everything Then
+            RelinkSheet sheet, True
+        ElseIf Not sheet.UsedRange.Find("MORT_", , xlFormulas, xlPart, , , False) Is Nothing Then
+            RelinkSheet sheet, False
+        End If
+    Next sheet
+End Sub
+
+Private Sub RelinkSheet(ByVal sheet As Worksheet, ByVal everything As Boolean)
+    Dim candidates As Range, area As Object, texts As Variant, r As Long, c As Long
+    Set candidates = FormulaCells(sheet)
+    If candidates Is Nothing Then Exit Sub
+    For Each area In candidates.Areas
+        texts = area.Formula2
+        If IsArray(texts) Then
+            For r = 1 To UBound(texts, 1)
+                For c = 1 To UBound(texts, 2)
+                    If IsOurFormula(texts(r, c)) Then RelinkCell area.Cells(r, c), everything
+                Next c
+            Next r
+        ElseIf IsOurFormula(texts) Then
+            RelinkCell area, everything
+        End If
+    Next area
+End Sub
+
+Private Sub RelinkCell(ByVal target As Object, ByVal everything As Boolean)
+    Dim bare As String
+    ' Text that only looks like a formula stays text.
+    If Not target.HasFormula Then Exit Sub
+    If AnchorOf(target).Address <> target.Address Then Exit Sub
+    bare = WithoutPath(target.Formula2)
+    If Not everything And bare = target.Formula2 And Not IsNameError(target.Value2) Then Exit Sub
+    On Error GoTo Failed
+    If target.HasArray And Not target.HasSpill Then
+        target.CurrentArray.FormulaArray = bare
+    Else
+        target.Formula2 = bare
+    End If
+    entered = entered + 1
+    Exit Sub
+Failed:
+    If refused = 0 Then firstRefused = target.Worksheet.Name & "!" & target.Address(False, False)
+    refused = refused + 1
+End Sub
+
+Private Function IsNameError(shown As Variant) As Boolean
+    If IsError(shown) Then IsNameError = (CStr(shown) = CStr(CVErr(xlErrName)))
+End Function
+
+Private Function RefusedWords() As String
+    RefusedWords = "Formulas that could not be entered again: " & refused & ", the first at " & firstRefused _
+        & ". Unprotect that sheet, then press Relink formulas."
+End Function

@@ -1,0 +1,212 @@
+"""An Excel in memory with the built add-in loaded."""
+
+import io
+import re
+import tempfile
+import zipfile
+from functools import cache
+from pathlib import Path
+
+from defusedxml import ElementTree
+from pyopenvba import ExcelFile
+from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.apps.excel._model import Workbook
+from pyopenvba.interpreter._objects import VBAObject, method
+from pyopenvba.interpreter._parse import parse_module
+from pyopenvba.interpreter._runtime import ModuleRuntime
+from pyopenvba.interpreter._values import NOTHING, error
+
+from tests.excel.addin.host.com import Dispatch, to_python, to_vba
+from tests.excel.addin.host.members import add_members
+from tests.excel.addin.host.windows import xlwings_server
+from xlmort.excel import registry
+from xlmort.excel.addin.build import build
+from xlmort.excel.addin.launch import Launch
+from xlmort.excel.calculator.calculation import calculate
+from xlmort.excel.calculator.loading import load_book
+from xlmort.excel.cells import as_error
+
+LAUNCH = Launch(r"C:\Users\Zoë & co\env\Scripts\pythonw.exe", r"C:\Users\Zoë & co\env", "0.37.8")
+AUTOMATIC, MANUAL = -4105, -4135
+
+_DLLS = """
+Public Dll As Object
+Public Function StrPtr(ByVal text As String) As String
+    StrPtr = text
+End Function
+Public Function LoadLibraryW(ByVal path As String) As Long
+    LoadLibraryW = Dll.LoadFrom(path)
+End Function
+Public Function XLPyDLLActivateAuto(result As Variant, ByVal config As String, ByVal mode As Long)
+    result = Dll.Start(config)
+    XLPyDLLActivateAuto = IIf(result = "", 0, -1)
+    If result = "" Then Set result = Dll
+End Function
+Public Sub UseDll(ByVal given As Object)
+    Set Dll = given
+End Sub
+"""
+
+
+@cache
+def addin_bytes():
+    return build(LAUNCH)
+
+
+@cache
+def addin_part(name):
+    with zipfile.ZipFile(io.BytesIO(addin_bytes())) as archive:
+        return ElementTree.fromstring(archive.read(name))
+
+
+@cache
+def addin_modules():
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "xlmort.xlam"
+        path.write_bytes(addin_bytes())
+        with ExcelFile(path) as file:
+            return {module.name: module.source for module in file.vba_project().modules}
+
+
+@cache
+def _parsed():
+    ours = {
+        name: re.sub(r"(?m)^Attribute MORT_.*\n", "", text)  # help, which is not interpreted
+        for name, text in addin_modules().items()
+        if name.startswith("Xlmort")
+    }
+    modules = [parse_module(text, name=name) for name, text in {**ours, "Dlls": _DLLS}.items()]
+    for module in modules:
+        module.declares.clear()
+    return modules
+
+
+class Dll(VBAObject):
+    """xlwings' DLL. It records what it is asked, and passes calls to xlwings' server class."""
+
+    def __init__(self):
+        self.libraries, self.commands, self.calls = [], [], []
+        self.start_fault = ""
+        self.before_call = lambda name: None
+
+    @method
+    def LoadFrom(self, path):
+        self.libraries.append(path)
+        return 1
+
+    @method
+    def Start(self, command):
+        self.commands.append(command)
+        return self.start_fault
+
+    @method
+    def CallUDF(self, module, name, arguments):
+        self.before_call(name)
+        self.calls.append((name, to_python(arguments)))
+        return to_vba(xlwings_server().CallUDF(module, name, self.calls[-1][1]))
+
+
+class Excel:
+    """Starts with one workbook. Unless `calls_wrappers`, our functions show #N/A, which spares
+    the interpreter's time where a test goes on to `calculated()`."""
+
+    def __init__(self, *, calls_wrappers=True):
+        add_members(tuple(function.name for function in registry.all_functions()))
+        self.calls_wrappers, self.file_answer, self.dll = calls_wrappers, False, Dll()
+        self.model = ExcelApplication()
+        application, interpreter = self.model.application, self.model.interpreter
+        application.host = self
+        application._this_workbook = Workbook(application, "xlmort.xlam")
+        application._this_workbook.vba_set("IsAddin", True)
+        self.model.add_workbook()
+        self.app = Dispatch(application)
+        for module in _parsed():
+            interpreter.modules[module.name.lower()] = ModuleRuntime(module, interpreter)
+        events = addin_modules()["ThisWorkbook"].replace("WithEvents ", "")  # not interpreted
+        self.model.add_module(events, name="ThisWorkbook", kind="document")
+        interpreter.run("UseDll", [self.dll])
+
+    @property
+    def book(self):
+        return self.app.ActiveWorkbook
+
+    @property
+    def sheet_names(self):
+        return [sheet.Name for sheet in self.book.Sheets]
+
+    @property
+    def messages(self):
+        return [prompt for _, prompt, _, _ in self.model.dialogs]
+
+    def add_sheet(self, name, rows=(), at="A1"):
+        sheet = self.book.Sheets.Add(After=self.book.Sheets(self.book.Sheets.Count))
+        sheet.Name = name
+        if rows:
+            corner = sheet.Range(at).target
+            corner.vba_get("Resize", [len(rows), len(rows[0])]).vba_set("Value2", to_vba(rows))
+        return sheet
+
+    def range(self, reference):
+        sheet, _, cells = reference.rpartition("!")
+        return (self.book.Sheets(sheet) if sheet else self.book.ActiveSheet).Range(cells)
+
+    def enter(self, reference, formula):
+        """Type a formula, and return what it shows."""
+        self.range(reference).Formula2 = formula
+        return self.shown(reference)
+
+    def shown(self, reference):
+        """A cell, a range or the spill that starts there, with errors as their codes."""
+        cells = self.range(reference)
+        values = cells.Value2
+        if cells.Count == 1 and cells.HasSpill:
+            values = cells.SpillParent.SpillingToRange.Value2
+        if not isinstance(values, tuple):
+            return _shown(values)
+        return [list(map(_shown, row)) for row in values]
+
+    def select(self, reference):
+        self.range(reference).Worksheet.Activate()
+        self.range(reference).Select()
+
+    def choose_files(self, *paths):
+        self.file_answer = to_vba([str(path) for path in paths])
+
+    def press(self, label):
+        """Find a button in the add-in's ribbon XML, and run its callback."""
+        buttons = addin_part("customUI/customUI14.xml").iterfind(".//{*}button")
+        (button,) = (each for each in buttons if each.get("label") == label)
+        self.model.interpreter.run(button.get("onAction"), [NOTHING])
+
+    def run(self, procedure, *given):
+        return to_python(self.model.interpreter.run(procedure, list(map(to_vba, given))))
+
+    def fail_on(self, name, number, description=""):
+        """Make calls to one Python function raise a VBA error: 18 is Esc."""
+
+        def before_call(called):
+            if called == name:
+                raise error(number, description)
+
+        self.dll.before_call = before_call
+
+    def records(self, sheet):
+        """A sheet's `ChartObjects` and `PageSetup`, and its colour scales by address."""
+        return vars(self.book.Sheets(sheet).target).get("records", {})
+
+    def saved(self):
+        """The active workbook as the bytes of an xlsx file."""
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "book.xlsx"
+            self.book.SaveCopyAs(str(path))
+            return path.read_bytes()
+
+    def calculated(self):
+        """The active workbook, calculated by `xlmort.excel.calculator`."""
+        book = load_book(self.saved())
+        calculate(book)
+        return book
+
+
+def _shown(value):
+    return as_error(value).code if type(value) is int and as_error(value) else value

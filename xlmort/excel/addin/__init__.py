@@ -1,0 +1,1 @@
+"""Builds, installs, checks and serves the Excel add-in."""

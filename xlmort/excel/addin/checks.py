@@ -1,0 +1,163 @@
+"""The checks behind `xlmort doctor`. Each fault comes with its cure, and nothing is changed."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+
+from xlmort.errors import XlmortError
+from xlmort.excel.addin import installation
+from xlmort.excel.addin.build import build
+from xlmort.excel.addin.launch import ISOLATION, Launch
+from xlmort.version import __version__
+
+_REINSTALL = "Close Excel and run: xlmort install"
+_SECONDS_TO_START = 120
+_CLICK_TO_RUN = r"SOFTWARE\Microsoft\Office\ClickToRun\Configuration"
+_SECURITY = r"Software\{}Microsoft\Office\16.0\{}"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A fault if it has a cure."""
+
+    subject: str
+    found: str
+    cure: str = ""
+
+
+def examine(folder: Path | None) -> Iterator[Finding]:
+    launch = Launch.current()
+    yield _python(launch)
+    yield _xlwings(launch)
+    if installation.on_windows():
+        yield _dlls(launch)
+        yield _excel()
+        yield from _policies()
+    else:
+        yield Finding(
+            "Excel",
+            "the add-in runs only in Excel for Windows, and this is not Windows",
+            "Here, use xlmort new and xlmort calc.",
+        )
+    if folder is not None or installation.on_windows():
+        yield _addin(installation.addin_path(folder), launch)
+
+
+def registry_value(hive: str, key: str, name: str) -> object:
+    """A value in the Windows registry, or None."""
+    value = None
+    if sys.platform == "win32":
+        import winreg
+
+        try:
+            access = winreg.KEY_READ | winreg.KEY_WOW64_64KEY
+            with winreg.OpenKey(getattr(winreg, hive), key, 0, access) as opened:
+                value = winreg.QueryValueEx(opened, name)[0]
+        except OSError:
+            value = None
+    return value
+
+
+def _python(launch: Launch) -> Finding:
+    """Load the UDFs in a new process with the flags that Excel uses."""
+    probe = "import xlmort.excel.udfs, xlmort; print(xlmort.__version__)"
+    if installation.on_windows():
+        probe = f"import xlwings.com_server; {probe}"
+    try:
+        launch.command()
+        run = subprocess.run(
+            [launch.interpreter, *ISOLATION, "-c", probe],
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=_SECONDS_TO_START,
+            check=False,
+        )
+    except XlmortError as problem:
+        return Finding("Python", "its path does not suit Excel", str(problem))
+    except (OSError, subprocess.TimeoutExpired) as problem:
+        return Finding("Python", f"does not start: {problem}", "Ask IT to allow it to run.")
+    if run.stdout.split()[-1:] != [__version__]:
+        cause = (run.stderr.strip() or f"it loads release {run.stdout.strip()}").splitlines()[-1]
+        return Finding(
+            "Python",
+            f"{launch.interpreter} cannot load xlmort {__version__} as Excel starts it: {cause}",
+            "Install xlmort into this Python with pip. The add-in ignores PYTHONPATH.",
+        )
+    return Finding("Python", f"{launch.interpreter} loads xlmort {__version__}")
+
+
+def _xlwings(launch: Launch) -> Finding:
+    try:
+        pins = [each for each in metadata.requires("xlmort") or () if each.startswith("xlwings==")]
+    except metadata.PackageNotFoundError:
+        pins = []
+    if pins and pins[0] != f"xlwings=={launch.xlwings_version}":
+        found = f"{launch.xlwings_version} is not the release that xlmort needs"
+        return Finding("xlwings", found, f"Run: python -m pip install {pins[0]}")
+    return Finding("xlwings", launch.xlwings_version)
+
+
+def _dlls(launch: Launch) -> Finding:
+    if missing := [launch.dll(bits) for bits in (64, 32) if not launch.dll(bits).exists()]:
+        return Finding(
+            "xlwings DLL",
+            f"{missing[0]} is missing",
+            "Check the virus scanner's quarantine, or run: python -m pip install "
+            f"--force-reinstall --no-deps xlwings=={launch.xlwings_version}",
+        )
+    return Finding("xlwings DLL", f"in {launch.dll_folder}")
+
+
+def _excel() -> Finding:
+    cure = "Results spill, which needs Excel 2021 or later, or Microsoft 365."
+    version = registry_value("HKEY_LOCAL_MACHINE", _CLICK_TO_RUN, "VersionToReport")
+    products = str(registry_value("HKEY_LOCAL_MACHINE", _CLICK_TO_RUN, "ProductReleaseIds"))
+    if version is None:
+        return Finding("Excel", "no Click-to-Run installation of Office was found", cure)
+    # Every Office since 2016 calls itself 16.0, so only the product's name tells them apart.
+    if not any(mark in products for mark in ("365", "2021", "2024")):
+        return Finding("Excel", f"{version} ({products}) may be too old", cure)
+    return Finding("Excel", f"{version} ({products})")
+
+
+def _policies() -> Iterator[Finding]:
+    blocks = [
+        ("Common", "VBAOff", "VBA is switched off"),
+        (r"Excel\Security", "DisableAllAddins", "all add-ins are disabled"),
+        (r"Excel\Security", "RequireAddinSig", "add-ins must be signed"),
+        (
+            r"Excel\Security\Trusted Locations",
+            "AllLocationsDisabled",
+            "trusted locations, such as the start-up folder, are disabled",
+        ),
+    ]
+    for key, name, meaning in blocks:
+        policy = registry_value("HKEY_CURRENT_USER", _SECURITY.format("Policies\\", key), name)
+        own = registry_value("HKEY_CURRENT_USER", _SECURITY.format("", key), name)
+        if (own if policy is None else policy) == 1:
+            who = "Change it in Excel's Trust Center" if policy is None else "Ask IT to change it"
+            yield Finding(
+                "Trust Center", f"{meaning} ({name})", f"{who}, or have the add-in signed."
+            )
+
+
+def _addin(path: Path, launch: Launch) -> Finding:
+    if not path.exists():
+        return Finding("Add-in", f"{path} is missing", _REINSTALL)
+    stamp = installation.read_stamp(path)
+    if stamp is None:
+        return Finding("Add-in", f"{path} is damaged or not xlmort's", f"Delete it. {_REINSTALL}")
+    if stamp.version != __version__:
+        return Finding(
+            "Add-in", f"{path} is release {stamp.version}, not {__version__}", _REINSTALL
+        )
+    if stamp.interpreter != launch.interpreter:
+        return Finding("Add-in", f"{path} starts another Python, {stamp.interpreter}", _REINSTALL)
+    if path.read_bytes() != build(launch):
+        found = f"{path} differs from a new build, as it also would if it had been signed"
+        return Finding("Add-in", found, _REINSTALL)
+    return Finding("Add-in", f"{path}, release {stamp.version}")
