@@ -151,7 +151,7 @@ End Function
 Function Encoded(cell)
     Select Case VarType(cell)
         Case 8: Encoded = "s" & cell
-        Case 2 To 7: Encoded = "n" & Str(cell)
+        Case 2 To 7: Encoded = "n" & Str(cell) & "|" & Str(cell - Val(Str(cell)))  ' Str alone rounds
         Case Else: Encoded = ""
     End Select
 End Function

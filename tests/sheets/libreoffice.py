@@ -44,7 +44,7 @@ def disagreements(package, tolerance=1e-9):
     book = _calculated(package)
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        _run(folder, _without_spills(book, blank_results=True), "Recalculate")
+        _run(folder, _without_spills(book), "Recalculate")
         theirs = load_book((folder / "values.xlsx").read_bytes())
     found = []
     for grid in book.sheets.values():
@@ -66,11 +66,11 @@ def disagreements(package, tolerance=1e-9):
 
 def render(package, folder, rows=60, columns=24):
     """Draw the top left of each sheet, and all its charts, as `folder/SHEET.png`."""
-    book = _calculated(package)
+    book = load_book(package)
     pictures = []
     with tempfile.TemporaryDirectory() as temporary:
         work = Path(temporary)
-        _run(work, _without_spills(book), f"Draw({rows},{columns})")
+        _run(work, _without_formulas(book), f"Draw({rows},{columns})")
         for number, grid in enumerate(book.sheets.values(), 1):
             stem = Path(folder) / grid.name
             page = ["-f", str(number), "-l", str(number), "-singlefile"]
@@ -95,9 +95,13 @@ def _plain(book, cell):
     return "" if cell is None else str(cell)
 
 
-def _without_spills(book, blank_results=False):
-    """With `blank_results` every formula's cached number is 0, so none can pass uncalculated."""
-    sheet_of = {grid.part: grid.name for grid in book.sheets.values()}
+def _without_formulas(book):
+    """The values that the file holds, as Excel shows them on opening."""
+    return _rewritten(book, lambda text, _: re.sub(r"<f[ >].*?</f>", "", text))
+
+
+def _without_spills(book):
+    """Every formula's cached number is 0, so that none can pass uncalculated."""
 
     def fixed(text, own_sheet):
         def spill(match):
@@ -110,18 +114,23 @@ def _without_spills(book, blank_results=False):
             last = max(row for row, _ in book.grid(split_sheet(f"{match[1]}A1")[0]).cells)
             return f"{match[1]}{match[2]}$1:{match[3]}${last}"
 
+        text = re.sub(r"</f><v>[^<]*</v>", "</f><v>0</v>", text)
         text = text.replace("_xlfn.SEQUENCE(", "SEQUENCE(")
         text = re.sub(r"_xlfn\.ANCHORARRAY\(((?:'[^']*')?[^()]*)\)", spill, text)
         return re.sub(r"((?:'[^'<>]+'|\w+)!)(\$?[A-Z]+):(\$?[A-Z]+)(?![\w$])", whole_columns, text)
 
+    return _rewritten(book, fixed)
+
+
+def _rewritten(book, change):
+    """The package with `change(text, sheet)` applied to each sheet and to the defined names."""
+    sheet_of = {grid.part: grid.name for grid in book.sheets.values()}
     output = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(book.package)) as old, zipfile.ZipFile(output, "w") as new:
         for part in old.namelist():
             content = old.read(part)
             if part in sheet_of or part == "xl/workbook.xml":
-                content = fixed(content.decode(), sheet_of.get(part))
-                if blank_results:
-                    content = re.sub(r"</f><v>[^<]*</v>", "</f><v>0</v>", content)
+                content = change(content.decode(), sheet_of.get(part))
             new.writestr(part, content)
     return output.getvalue()
 
@@ -195,7 +204,7 @@ def _serve(folder):
 
 def _decoded(text):
     if text[:1] == "n":
-        return float(text[1:])
+        return sum(map(float, text[1:].split("|")))
     return text[1:] if text[:1] == "s" else None
 
 

@@ -76,8 +76,10 @@ def fan_chart(
 
     The legend shows the name of the first of each pair.
     """
-    series = [replace(history, colour=history.colour or "#000000")] if history else []
-    series.append(replace(median, colour=NAVY))
+    series = []
     for (lower, upper), shade in zip(bands, _FAN_SHADES[: len(bands)], strict=True):
-        series += [replace(lower, colour=shade), replace(upper, colour=shade, in_legend=False)]
+        series[:0] = [replace(lower, colour=shade), replace(upper, colour=shade, in_legend=False)]
+    series.append(replace(median, colour=NAVY))
+    if history:
+        series.append(replace(history, colour=history.colour or "#000000"))
     return xy_chart(title, x, y, series)

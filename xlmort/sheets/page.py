@@ -131,6 +131,10 @@ class Page:
         self._formats.append(Format(Area.cell(self._row, _VALUE), "result", number_format))
         return self._line(label, name, meaning)
 
+    def cell(self, name: str) -> Area:
+        """Where an input or a result is, so that a chart can name a series after it."""
+        return Area.cell(int(self._names[name].rpartition("$")[2]), _VALUE)
+
     def remark(self, formula: str, lines: int = 2) -> None:
         """A formula that gives one piece of text, wrapped across the panel."""
         area = Area(self._row, _LABEL, self._row + lines - 1, _HELP)

@@ -31,14 +31,18 @@ _SCALAR_POSITIONS = {
     **dict.fromkeys(("AVERAGEIFS", "MAXIFS", "MINIFS", "SUMIFS"), range(2, 255, 2)),
     "COUNTIFS": range(1, 255, 2),
     "INDEX": range(1, 3),
+    "CHOOSE": range(255),
 }
+_GIVE_REFERENCES = {"INDEX": slice(1, 3), "CHOOSE": slice(0, 1)}
+"""A lifted call gives only values, so these are lifted only when surely given an array here."""
 _ONE_VALUE = ("AND", "AVERAGE", "COLUMNS", "COUNT", "MAX", "MIN", "OR", "ROWS", "SUM", "SUMPRODUCT")
 
 
 def needs_lifting(call: Call) -> bool:
     """Whether an argument that takes one value might be given an array."""
-    if call.name == "INDEX":  # which must otherwise stay a reference
-        return any(_is_array(node) for argument in call.arguments[1:3] for node in argument)
+    if call.name in _GIVE_REFERENCES:
+        choosers = call.arguments[_GIVE_REFERENCES[call.name]]
+        return any(_is_array(node) for argument in choosers for node in argument)
     scalar = _SCALAR_POSITIONS.get(call.name, ())
     return any(
         position in scalar and any(map(_may_be_array, argument))
@@ -62,7 +66,7 @@ def _may_be_array(node: Node) -> bool:
         return not node.is_cell
     if node.name in ("", "IF", "IFERROR"):
         return any(_may_be_array(each) for argument in node.arguments for each in argument)
-    if node.name == "INDEX":
+    if node.name in _GIVE_REFERENCES:
         return True
     return needs_lifting(node) if node.name in _SCALAR_POSITIONS else node.name not in _ONE_VALUE
 

@@ -83,6 +83,8 @@ def project_page(source: FitSource) -> Sheet:
         number_format="0.00%",
     )
 
+    if has_indices:
+        _arima_tables(page, fit)
     options = process_options(fit) if has_indices else '""'
     _chart_by_year(page, fit, f'MORT_PROJECT({fit}, Horizon, {options} & "; history=true")')
     _chart_by_age(page, source)
@@ -90,6 +92,26 @@ def project_page(source: FitSource) -> Sheet:
     closed = f"=MORT_CLOSE({projection}, OldestAge, Closure)"
     page.grid("Projected and closed q, by age and year", "Rates", closed, RATE)
     return page.sheet()
+
+
+def _arima_tables(page: Page, fit: str) -> None:
+    page.heading("ARIMA choice")
+    for label, item, meaning in (
+        ("first period index", "kappa", "What auto takes, from all the years."),
+        ("cohort effect", "gamma", "The orders tried are tabled on the right."),
+    ):
+        name, present = f"{item.capitalize()}Orders", has_table(fit, item)
+        tried = f'IFNA(MORT_ARIMA(MORT_GET({fit}, "{item}")), "")'
+        page.table(
+            f"Orders tried for the {label}: compare only those with the same d",
+            name,
+            f'=IF({present}, {tried}, {{"order";"none"}})',
+            ["@", "0.0", "0.0", "0.0", "General", *["0.0000"] * 4, "@"],
+            widths=[7, 8, 8, 8, 8, 9, 9, 9, 9, 68],
+        )
+        chosen = f"INDEX({name}, MATCH(TRUE, INDEX({name}, 0, 5), 0), 1)"
+        formula = f'=IF({present}, {chosen}, "none")'
+        page.result(f"Best for the {label}", f"Best{item.capitalize()}Order", formula, meaning)
 
 
 def _chart_by_year(page: Page, fit: str, whole: str) -> None:

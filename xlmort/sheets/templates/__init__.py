@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 DEFAULT = "starter"
 TEMPLATES = {
     "starter": "From deaths and exposures to loaded rates and cohort life expectancy.",
+    "annuity": "Annuity pricing: models compared, fans, annuity rates and stresses.",
 }
 
 

@@ -1,0 +1,51 @@
+"""Annuity pricing: from national deaths and exposures to a stressed annuity rate."""
+
+from collections.abc import Sequence
+
+from xlmort.sheets.layout import Workbook
+from xlmort.sheets.pages.about import Headline, with_about_page
+from xlmort.sheets.pages.annuity import FACTOR, MONEY, SHARE, annuity_page, stress_page
+from xlmort.sheets.pages.fit import compare_page, fit_page
+from xlmort.sheets.pages.life import life_expectancy_page
+from xlmort.sheets.pages.phrases import YEARS_OF_LIFE
+from xlmort.sheets.pages.project import project_page, projected_rates
+from xlmort.sheets.pages.simulate import simulate_page
+from xlmort.sheets.templates.population import population
+from xlmort.tables.files import FileTable
+
+
+def workbook(tables: Sequence[FileTable]) -> Workbook:
+    data = population(tables)
+    fit = data.source.fitted("Fit")
+    rates = projected_rates(fit)
+    return with_about_page(
+        "Annuity pricing",
+        "Fits and compares models of a population's mortality, projects one with its uncertainty, "
+        "and prices and stresses an annuity on it. It makes no allowance for annuitants living "
+        "longer than the population.",
+        data.origin,
+        [
+            *data.headlines,
+            Headline("Best model compared", "BestModel"),
+            Headline("Age", "Age"),
+            Headline("Year", "ValuationYear"),
+            Headline("Cohort expectancy", "CohortExpectancy", YEARS_OF_LIFE, "Years."),
+            Headline("Annuity value", "AnnuityValue", FACTOR, "Of 1 a year, before charges."),
+            Headline("Annuity rate", "AnnuityRate", SHARE, "Income as a share of the price."),
+            Headline("Income in the first year", "Income", MONEY),
+            Headline("Cost of lighter mortality", "LongevityCost", SHARE, "The rise in value."),
+        ],
+        [
+            (
+                fit_page(data.source, model="RH", clip=3),
+                "Choose the model, and the rows, ages and years. Look at the residuals.",
+            ),
+            (compare_page(data.source, follows_fit=True), "See how other models fit those cells."),
+            (project_page(fit), "Choose the ARIMA orders, the horizon and the closure."),
+            (simulate_page(fit, follows_project=True), "See fans of the indices and the rates."),
+            (life_expectancy_page(rates), "Choose the annuitant's age and the year."),
+            (annuity_page(rates), "Set the price, the interest and the annuity's terms."),
+            (stress_page(fit, rates), "Set the stresses."),
+            (data.sheet, "Deaths and central exposures. Rows added below are used too."),
+        ],
+    )
