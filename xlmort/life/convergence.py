@@ -1,0 +1,100 @@
+"""An improvement scale that runs from a fit's present improvements to a long-term rate.
+
+This is the style of the CMI's and the SOA's models. It reproduces neither.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlmort.arrays import FloatArray, IntArray
+from xlmort.errors import XlmortError
+from xlmort.life.improvement import Scale
+from xlmort.models.fit import Fit
+from xlmort.models.parameters import Parameters
+
+LAST_AGE = 120
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """Present improvements are the mean over `lookback` years, smoothed over `smoothing` ages.
+
+    They converge over `years`, and cohort improvements over `cohort_years`. The long-term rate
+    falls in a straight line from all of it to nothing over the ages in `taper`.
+    """
+
+    long_term_rate: float
+    years: int = 20
+    cohort_years: int = 20
+    taper: tuple[int, int] = (85, 110)
+    lookback: int = 10
+    smoothing: int = 5
+
+
+def converging_scale(fit: Fit, parameters: Parameters, convergence: Convergence) -> Scale:
+    """The fitted years' own improvements, then the years of convergence.
+
+    `parameters` are the fit's, with any excluded years and clipped cohorts filled in.
+    """
+    start, end = convergence.taper
+    if start >= end:
+        raise XlmortError("The taper must end at an older age than it starts. Try 85-110.")
+    ages = np.arange(fit.ages[0], max(LAST_AGE, fit.ages[-1]) + 1)
+    # Above the ages fitted, the oldest age's improvements fade to nothing by the taper's end.
+    fade = _falling(ages, min(int(fit.ages[-1]), end - 1), end)[:, None]
+    nearest = np.minimum(ages, fit.ages[-1]) - fit.ages[0]
+
+    predictor = parameters.predictor()[:, : len(fit.years)]
+    q = fit.likelihood.q(predictor)
+    past = (1 - q[:, 1:] / q[:, :-1])[nearest]
+    past[len(fit.ages) :] *= fade[len(fit.ages) :]
+
+    age_period, cohort = _present_improvements(fit, parameters, predictor[:, -1], convergence)
+    ahead = np.arange(1, max(convergence.years, convergence.cohort_years) + 1)
+    long_term = convergence.long_term_rate * _falling(ages, start, end)[:, None]
+    gap = age_period[nearest, None] * fade - long_term
+    future = long_term + gap * _remaining(ahead / convergence.years)
+    present_age = (ages - ages[0])[:, None] - ahead
+    fitted_cohort = (present_age >= 0) & (present_age < len(cohort))
+    carried = np.where(fitted_cohort, cohort[np.clip(present_age, 0, len(cohort) - 1)], 0.0)
+    future += carried * fade * _remaining(ahead / convergence.cohort_years)
+    return Scale(ages, np.hstack([past, future]), np.append(fit.years[1:], fit.years[-1] + ahead))
+
+
+def _present_improvements(
+    fit: Fit, parameters: Parameters, last: FloatArray, convergence: Convergence
+) -> tuple[FloatArray, FloatArray]:
+    """The age-period and the cohort improvements at each fitted age, in the last year."""
+    kappa = parameters.kappa[:, : len(fit.years)][:, -convergence.lookback :]
+    by_period = parameters.beta.T @ (kappa[:, -1] - kappa[:, 0]) / (kappa.shape[1] - 1)
+    by_cohort = np.zeros(len(fit.ages))
+    if parameters.gamma is not None and parameters.cohort_loading is not None:
+        steps = np.diff(parameters.gamma[: len(fit.cohorts)])[::-1][: len(fit.ages)]
+        by_cohort = parameters.cohort_loading * steps
+        # A trend common to all cohorts is an artefact of the constraints: it is the period's.
+        by_period, by_cohort = by_period + by_cohort.mean(), by_cohort - by_cohort.mean()
+
+    def improvement(change: FloatArray) -> FloatArray:
+        smooth = _moving_average(change, convergence.smoothing)
+        return 1 - fit.likelihood.q(last) / fit.likelihood.q(last - smooth)
+
+    age_period = improvement(by_period)
+    return age_period, improvement(by_period + by_cohort) - age_period
+
+
+def _moving_average(values: FloatArray, width: int) -> FloatArray:
+    """Centred, over as much of the window as there is."""
+    places = np.arange(len(values))
+    window = np.abs(places[:, None] - places) <= width // 2
+    return np.asarray(window @ values / window.sum(axis=1))
+
+
+def _falling(ages: IntArray, start: int, end: int) -> FloatArray:
+    return np.asarray(np.clip((end - ages) / (end - start), 0, 1))
+
+
+def _remaining(progress: FloatArray) -> FloatArray:
+    """The cubic that falls from 1 to 0 and is level at both ends."""
+    part = np.minimum(progress, 1)
+    return 1 - 3 * part**2 + 2 * part**3
