@@ -137,22 +137,23 @@ class Arima:
         size = len(self.series) + steps
         future = np.arange(self.known[-1] + 1, size)
         responses = np.zeros((size, len(future) + 1))
-        if not future.size:
-            return responses
-        _, sums, covariance, overlap = self._given_the_series(future, size)
-        # Differences of the future are far better conditioned than its levels.
-        steps_of = np.diff(
-            np.eye(len(future)), self.order.d, 0, np.zeros((self.order.d, future.size))
-        )
-        own, shared = steps_of @ sums, overlap @ steps_of.T
-        root = _cholesky(own @ covariance @ own.T - shared.T @ shared)
-        responses[future, 1:] = _summed(root, self.order.d)
-        if drift_uncertainty and self.order.has_constant:
-            regressor = self._regression.regressor
-            responses[future, 0] = (sums.sum(axis=1) - regressor @ overlap) / np.linalg.norm(
-                regressor
-            )
+        if future.size:
+            by_constant, responses[future, 1:] = self._unit_responses(future)
+            if drift_uncertainty and self.order.has_constant:
+                responses[future, 0] = by_constant / np.linalg.norm(self._regression.regressor)
         return self.sd * responses
+
+    def _unit_responses(self, future: IntArray) -> tuple[FloatArray, FloatArray]:
+        """How the `future` values move with the constant, and with shocks of 1."""
+        count, d = len(future), self.order.d
+        if self.order == RANDOM_WALK:
+            return np.arange(1.0, count + 1), np.tri(count)
+        _, sums, covariance, overlap = self._given_the_series(future, int(future[-1]) + 1)
+        # Differences of the future are far better conditioned than its levels.
+        differencing = np.diff(np.eye(count), d, axis=0, prepend=np.zeros((d, count)))
+        own, shared = differencing @ sums, overlap @ differencing.T
+        root = _cholesky(own @ covariance @ own.T - shared.T @ shared)
+        return sums.sum(axis=1) - self._regression.regressor @ overlap, _summed(root, d)
 
     def _given_the_series(
         self, times: IntArray, size: int
