@@ -85,7 +85,12 @@ def route(fit: Fit, life: Life) -> Route:
     steps = np.arange(max(int(needed), 1))
     ages, years = int(life.age) + steps, life.year + steps * life.cohort
     limits.HORIZON.check(int(years[-1] - fit.years[-1]))
-    from_age = oldest + 1 if closure.from_age is None else min(closure.from_age, oldest + 1)
+    from_age = oldest + 1
+    if not ends_naturally:
+        # Settings that do not join the fit's ages are left for the closure to refuse.
+        from_age = min(
+            from_age, closure.max_age, from_age if closure.from_age is None else closure.from_age
+        )
     return Route(life, fit.ages, ages, years, int((ages < from_age).sum()), closure, last_age)
 
 
