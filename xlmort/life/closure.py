@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from xlmort import limits
-from xlmort.arrays import FloatArray, IntArray
+from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import XlmortError, suggest
 from xlmort.tables.experience import Span
 from xlmort.tables.rates import Rates, m_from_q, q_from_m
@@ -18,6 +18,14 @@ KANNISTO, COALE_KISKER, DENUIT_GODERNIAUX = METHODS = (
 )
 MAX_AGE = 120
 AGES_FITTED = 10
+
+
+class UnclosableError(XlmortError):
+    """The law cannot follow the rates of the years marked in `columns`."""
+
+    def __init__(self, message: str, columns: BoolArray) -> None:
+        super().__init__(message)
+        self.columns = columns
 
 
 @dataclass(frozen=True)
@@ -100,9 +108,10 @@ def _coale_kisker(
     to_110 = 110 - last_age
     last_m = m_from_q(last_q)
     if to_110 < 2 or (last_m >= m110).any():
-        raise XlmortError(
+        raise UnclosableError(
             f"Coale-Kisker aims at m = {m110:g} at age 110, which the rates at {last_age} have "
-            "all but reached. Set from_age lower or m110 higher, or choose another method."
+            "all but reached. Set from_age lower or m110 higher, or choose another method.",
+            (last_m >= m110) | (to_110 < 2),
         )
     log_m = np.log(m_from_q(q))
     growth = (log_m[-1] - log_m[0]) / (ages[-1] - ages[0])
@@ -144,16 +153,19 @@ def _rates_to_fit(
         return "" if rates.years is None else f" in {rates.years[column]}"
 
     highest = 1 - np.exp(-1) if method == KANNISTO else 1.0
-    if (unusable := np.argwhere(~((q > 0) & (q < highest)))).size:
-        row, column = unusable[0]
-        raise XlmortError(
+    if (unusable := ~((q > 0) & (q < highest))).any():
+        row, column = np.argwhere(unusable)[0]
+        raise UnclosableError(
             f"{method} needs q above 0 and below {highest:.3g}, but q is {q[row, column]:.3g} at "
-            f'age {ages[row]}{in_year(column)}. Close from a younger age, as in "from_age=96".'
+            f'age {ages[row]}{in_year(column)}. Close from a younger age, as in "from_age=96".',
+            unusable.any(axis=0),
         )
-    if not single and (falling := np.flatnonzero(_slope(ages, np.log(q)) <= 1e-12)).size:
-        raise XlmortError(
-            f"The rates fall with age, or stay level, over {low}-{high}{in_year(falling[0])}, so "
-            "no old-age law fits them. Choose other fit_ages, or smooth or fit the rates first."
+    if not single and (falling := _slope(ages, np.log(q)) <= 1e-12).any():
+        first = int(falling.argmax())
+        raise UnclosableError(
+            f"The rates fall with age, or stay level, over {low}-{high}{in_year(first)}, so "
+            "no old-age law fits them. Choose other fit_ages, or smooth or fit the rates first.",
+            np.asarray(falling),
         )
     return ages, q
 

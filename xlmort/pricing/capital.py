@@ -90,7 +90,7 @@ def longevity_capital(
         raise XlmortError(
             "The annuity pays nothing, so capital is no share of it. Check its terms."
         )
-    q = way.q(central_future(future))
+    q = way.central_q(future)
     stressed = valuation(way.survival(np.where(q == 1, 1.0, q * (1 - stress))))
     with one_blas_thread():
         one_year = _one_year(future, experience, way, Tally(way, valuation, paths), paths, seed)
@@ -121,11 +121,10 @@ def _one_year(
             try:
                 refitted = converged_refit(fit, _extended(fit, experience, deaths), start)
                 revised = future.for_refit(refitted, way.horizon(refitted))
-                q = way.q(central_future(revised))
             except XlmortError as problem:
                 tally.fail(range(number, number + 1), str(problem))
             else:
-                tally.add(number, q)
+                tally.add(number, central_future(revised))
             number += 1
     return tally.sample()
 

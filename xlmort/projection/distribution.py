@@ -11,10 +11,10 @@ from xlmort.errors import XlmortError
 from xlmort.life.survival import Survival
 from xlmort.models.fit import Fit
 from xlmort.projection import simulation
-from xlmort.projection.lifetime import Life, Route, central_future, route
+from xlmort.projection.lifetime import Futures, Life, Route, route
 from xlmort.projection.project import DEFAULT_SETTINGS, Forecast, ProjectionSettings, forecast
 from xlmort.projection.refits import bootstrap_refit, check_refits
-from xlmort.projection.simulation import BATCH, PATHS, Paths
+from xlmort.projection.simulation import BATCH, PATHS
 from xlmort.tables.experience import Experience
 from xlmort.threads import one_blas_thread
 
@@ -27,10 +27,14 @@ MOST_FAILED = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """A value for each path, or NaN where `reasons` says why it has none."""
+    """A value for each path, or NaN where `reasons` says why it has none.
+
+    `levelled` counts the paths on which old-age rates were held level in some year.
+    """
 
     values: FloatArray
     reasons: dict[int, str]
+    levelled: int
 
     @property
     def usable(self) -> FloatArray:
@@ -57,24 +61,18 @@ class Tally:
         self._way, self._valuation = way, valuation
         self._values = np.full(paths, np.nan)
         self._reasons: dict[int, str] = {}
+        self._levelled = 0
         self._waiting: list[FloatArray] = []
         self._numbers: list[int] = []
 
-    def add(self, first: int, q: FloatArray) -> None:
+    def add(self, first: int, futures: Futures) -> None:
+        """Take the paths numbered from `first`."""
+        q, levelled = self._way.simulated_q(futures)
+        self._levelled += int(levelled.sum())
         self._waiting.append(q)
         self._numbers += range(first, first + len(q))
         if len(self._numbers) >= BATCH:
             self._value_waiting()
-
-    def add_paths(self, first: int, paths: Paths) -> None:
-        try:
-            self.add(first, self._way.q(paths.q))
-        except XlmortError as problem:
-            if len(paths) == 1:
-                self.fail(range(first, first + 1), f"Old ages cannot be closed. {problem}")
-                return
-            for place in range(len(paths)):
-                self.add_paths(first + place, paths.only(place))
 
     def fail(self, numbers: range, reason: str) -> None:
         self._reasons |= dict.fromkeys(numbers, reason)
@@ -86,7 +84,7 @@ class Tally:
 
     def sample(self) -> Sample:
         self._value_waiting()
-        return Sample(self._values, self._reasons)
+        return Sample(self._values, self._reasons, self._levelled)
 
     def _value_waiting(self) -> None:
         if self._waiting:
@@ -110,11 +108,11 @@ def distribution(
     simulation.check_paths(paths)
     way = route(fit, life)
     future = forecast(fit, way.horizon(fit), settings)
-    central = float(valuation(way.survival(way.q(central_future(future))))[0])
+    central = float(valuation(way.survival(way.central_q(future)))[0])
     tally = Tally(way, valuation, paths)
     if experience is None:
         for batch, each in enumerate(simulation.simulate(future, paths, seed)):
-            tally.add_paths(batch * BATCH, each)
+            tally.add(batch * BATCH, each.q)
         return Distribution(central, tally.sample())
     refits = min(paths, PATHS) if refits is None else refits
     if not 2 <= refits <= paths:
@@ -146,7 +144,6 @@ def _bootstrap(
         shocks = simulation.generator(seed, simulation.BOOTSTRAP_PATHS_STREAM, number)
         for first in own[::BATCH]:
             count = min(BATCH, own.stop - first)
-            tally.add_paths(
-                first, simulation.draw(refuture, shocks, shocks, drawn=count, kept=count)
-            )
+            paths = simulation.draw(refuture, shocks, shocks, drawn=count, kept=count)
+            tally.add(first, paths.q)
     return failed

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
 from xlmort import limits
-from xlmort.arrays import FloatArray, IntArray
+from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import XlmortError
-from xlmort.life.closure import Closure
+from xlmort.life.closure import Closure, UnclosableError
 from xlmort.life.survival import Survival
 from xlmort.models.fit import Fit
 from xlmort.projection.project import Forecast
@@ -35,40 +36,68 @@ class Life:
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """The age and year of each rate that a life needs. The first `modelled` need no closure."""
+    """The age and year of each rate that a life needs. From `from_age` they are the closure's."""
 
     life: Life
     fitted_ages: IntArray
     ages: IntArray
     years: IntArray
-    modelled: int
+    from_age: int
     closure: Closure
     last_age: int
+
+    @cached_property
+    def modelled(self) -> int:
+        """How many of the rates come straight from the model."""
+        return int((self.ages < self.from_age).sum())
 
     def horizon(self, fit: Fit) -> int:
         return max(int(self.years[-1] - fit.years[-1]), 1)
 
-    def q(self, futures: Futures) -> FloatArray:
-        """Paths by years of age."""
-        q = futures(self.ages[: self.modelled], self.years[: self.modelled])
-        if self.modelled < len(self.ages):
-            q = np.vstack([q, self._old_ages(futures)])
-        q[self.ages == self.last_age] = 1.0
-        return q.T
+    def central_q(self, forecast: Forecast) -> FloatArray:
+        """One row of rates by year of age. It is refused wherever `close` would refuse it."""
+        return self._q(central_future(forecast), may_level=False)[0]
+
+    def simulated_q(self, futures: Futures) -> tuple[FloatArray, BoolArray]:
+        """Paths by years of age; and which paths had a year that the law could not follow.
+
+        In such a year the rates are already above the law's ceiling, or do not rise with age. The
+        last modelled rate then holds at older ages, since to drop the path would trim a tail.
+        """
+        return self._q(futures, may_level=True)
 
     def survival(self, q: FloatArray) -> Survival:
         return Survival.along(q, self.life.age % 1)
 
-    def _old_ages(self, futures: Futures) -> FloatArray:
-        ages = self.ages[self.modelled :]
-        years, places = np.unique(self.years[self.modelled :], return_inverse=True)
-        q = futures(self.fitted_ages[:, None], years[None, :])
-        # A closure treats each column alone, so every year of every path can be one of them.
-        columns = q.reshape(len(q), -1)
-        closed = self.closure.apply(
-            Rates(self.fitted_ages, columns, years[0] + np.arange(q[0].size))
-        )
-        return closed.q.reshape(-1, *q.shape[1:])[ages - self.fitted_ages[0], places]
+    def _q(self, futures: Futures, *, may_level: bool) -> tuple[FloatArray, BoolArray]:
+        q = futures(self.ages[: self.modelled], self.years[: self.modelled])
+        levelled = np.zeros(q.shape[1], dtype=bool)
+        if self.modelled < len(self.ages):
+            years, places = np.unique(self.years[self.modelled :], return_inverse=True)
+            table = futures(self.fitted_ages[:, None], years[None, :])
+            # A closure treats each column alone, so every year of every path can be one of them.
+            rows = self.ages[self.modelled :, None] - self.fitted_ages[0]
+            columns = places[:, None] * q.shape[1] + np.arange(q.shape[1])
+            closed, level = self._closed(table.reshape(len(table), -1), years[0], may_level)
+            q, levelled = np.vstack([q, closed[rows, columns]]), level[columns].any(axis=0)
+        q[self.ages == self.last_age] = 1.0
+        return q.T, levelled
+
+    def _closed(self, q: FloatArray, year: int, may_level: bool) -> tuple[FloatArray, BoolArray]:
+        """The columns of `q` to the last age, and which of them are level in place of the law."""
+        level = np.zeros(q.shape[1], dtype=bool)
+        try:
+            rates = Rates(self.fitted_ages, q, year + np.arange(q.shape[1]))
+            return self.closure.apply(rates).q, level
+        except UnclosableError as problem:
+            if not may_level:
+                raise
+            level |= problem.columns
+        ages = np.arange(self.fitted_ages[0], self.last_age + 1)
+        closed = q[np.minimum(ages, self.from_age - 1) - ages[0]]
+        if (others := np.flatnonzero(~level)).size:
+            closed[:, others], level[others] = self._closed(q[:, others], year, may_level)
+        return closed, level
 
 
 def route(fit: Fit, life: Life) -> Route:
@@ -91,7 +120,7 @@ def route(fit: Fit, life: Life) -> Route:
         from_age = min(
             from_age, closure.max_age, from_age if closure.from_age is None else closure.from_age
         )
-    return Route(life, fit.ages, ages, years, int((ages < from_age).sum()), closure, last_age)
+    return Route(life, fit.ages, ages, years, from_age, closure, last_age)
 
 
 def central_future(forecast: Forecast) -> Futures:

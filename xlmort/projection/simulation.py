@@ -34,13 +34,6 @@ class Paths:
     kappa: FloatArray
     gamma: FloatArray | None
 
-    def __len__(self) -> int:
-        return int(self.kappa.shape[-1])
-
-    def only(self, path: int) -> "Paths":
-        gamma = None if self.gamma is None else self.gamma[:, [path]]
-        return Paths(self.forecast, self.kappa[:, :, [path]], gamma)
-
     def q(self, ages: IntArray, years: IntArray) -> FloatArray:
         """The rate on each path, in the cells that fitted ages and years ahead broadcast to."""
         return self.forecast.fit.likelihood.q(self.predictor(ages, years))

@@ -16,7 +16,14 @@ from tests.projection.populations import (
 from tests.shared import shared_cells
 from xlmort.errors import XlmortError
 from xlmort.excel import call
+from xlmort.excel.argument import Argument
+from xlmort.excel.blocks import read_block
 from xlmort.excel.cells import CellError
+from xlmort.excel.stored.fit import fit_from_block
+from xlmort.life.closure import close
+from xlmort.projection.project import forecast
+from xlmort.projection.simulation import simulate
+from xlmort.tables.rates import Rates
 
 
 def summary(*arguments):
@@ -144,11 +151,33 @@ def test_too_many_failures_are_an_error():
         call("MORT_DISTRIBUTION", *with_few_deaths_at_60(0.5), "paths=100")
 
 
-def test_paths_whose_old_ages_cannot_be_closed_are_counted():
+@pytest.mark.parametrize("law", ["Kannisto", "Coale-Kisker"])
+def test_a_year_that_the_law_cannot_follow_is_held_level_and_counted(law):
     block = call("MORT_FIT", shared_cells("data/uk.csv"), "CBD", "80-102", "1980-2017", "sex=M")
-    found = call("MORT_DISTRIBUTION", block, "ex", 90, 2018, None, "paths=250")
-    assert dict(found)["failed_paths"] > 0
-    assert "Kannisto needs q" in " ".join(value for name, value in found if name == "note")
+    arguments, options = (block, "ex", 101, 2030, None), f"paths=60; closure={law}"
+    future = forecast(fit_from_block(read_block(Argument("fit", block))), 32)
+    ages, years = future.fit.ages, np.arange(2030, 2050)
+    expected, levelled = [], 0
+    for path in next(simulate(future, 60)).q(ages[:, None], years).T:
+        diagonal, level = [], False
+        for age, q in zip(range(101, 121), path, strict=True):
+            try:
+                diagonal.append(close(Rates(ages, q[:, None]), method=law).q[age - 80, 0])
+            except XlmortError:
+                diagonal.append(q[min(age, 102) - 80])
+                level |= age > 102
+        expected.append(0.5 + np.cumprod(1 - np.array(diagonal[:-1])).sum())
+        levelled += level
+    found = call("MORT_DISTRIBUTION", *arguments, f"{options}; show=paths")
+    assert numbers(found)[:, 0] == pytest.approx(expected)
+    assert 0 < summary(*arguments, options)["levelled_paths"] == levelled < 60
+    assert f"On {levelled} of 60 paths" in summary(*arguments, options)["note"]
+
+
+def test_a_central_projection_that_cannot_be_closed_is_refused():
+    block = call("MORT_FIT", shared_cells("data/uk.csv"), "CBD", "80-104", "1980-2017", "sex=M")
+    with pytest.raises(XlmortError, match="Kannisto needs q .* at age 104 in 2033"):
+        summary(block, "ex", 90, 2018)
 
 
 def test_capital_stands_beside_the_stress_and_the_run_off():

@@ -109,11 +109,12 @@ def distribution_table(
         **dict(zip(labels, sample.quantiles(shares).tolist(), strict=True)),
         "paths": paths,
         "failed_paths": len(sample.reasons),
+        "levelled_paths": sample.levelled,
         "refits": found.refits,
         "failed_refits": found.failed_refits,
         "seed": seed,
     }
-    return _summary(statistics, [*_failures("paths", sample), *_unconverged(fitted)])
+    return _summary(statistics, [*_mishaps("paths", sample), *_unconverged(fitted)])
 
 
 @worksheet_function(
@@ -172,10 +173,10 @@ def value_at_risk(
         "stress": stress,
         "paths": paths,
         "failed_refits": len(found.one_year.reasons),
-        "failed_paths": len(found.run_off.reasons),
+        "levelled_paths": found.one_year.levelled + found.run_off.levelled,
         "seed": options.seed(),
     }
-    notes = [*_failures("refits", found.one_year), *_failures("run-off paths", found.run_off)]
+    notes = [*_mishaps("refits", found.one_year), *_mishaps("run-off paths", found.run_off)]
     return _summary(statistics, [*notes, *_cautions(fitted, settings, paths, level)])
 
 
@@ -234,13 +235,20 @@ def _summary(statistics: Mapping[str, Cell], notes: Sequence[str]) -> Rows:
     return rows + [["note", line] for note in notes for line in textwrap.wrap(note, LONGEST_TEXT)]
 
 
-def _failures(what: str, sample: Sample) -> list[str]:
-    if not sample.reasons:
-        return []
-    return [
-        f"{len(sample.reasons)} of {len(sample.values)} {what} failed and are left out, so the far "
-        f"quantiles may be too narrow. The first: {sample.reasons[min(sample.reasons)]}"
-    ]
+def _mishaps(what: str, sample: Sample) -> list[str]:
+    notes = []
+    if sample.reasons:
+        notes.append(
+            f"{len(sample.reasons)} of {len(sample.values)} {what} failed and are left out, so the "
+            f"far quantiles may be too narrow. The first: {sample.reasons[min(sample.reasons)]}"
+        )
+    if sample.levelled:
+        notes.append(
+            f"On {sample.levelled} of {len(sample.values)} {what}, some year's oldest rates were "
+            "too high for the old-age law or did not rise with age. The last modelled rate was "
+            "held level at older ages in that year."
+        )
+    return notes
 
 
 def _unconverged(fit: Fit) -> list[str]:
