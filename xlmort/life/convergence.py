@@ -29,7 +29,7 @@ class Convergence:
     cohort_years: int = 20
     taper: tuple[int, int] = (85, 110)
     lookback: int = 10
-    smoothing: int = 5
+    smoothing: int = 9
 
 
 def converging_scale(fit: Fit, parameters: Parameters, convergence: Convergence) -> Scale:
@@ -55,9 +55,10 @@ def converging_scale(fit: Fit, parameters: Parameters, convergence: Convergence)
     long_term = convergence.long_term_rate * _falling(ages, start, end)[:, None]
     gap = age_period[nearest, None] * fade - long_term
     future = long_term + gap * _remaining(ahead / convergence.years)
-    present_age = (ages - ages[0])[:, None] - ahead
-    fitted_cohort = (present_age >= 0) & (present_age < len(cohort))
-    carried = np.where(fitted_cohort, cohort[np.clip(present_age, 0, len(cohort) - 1)], 0.0)
+    # Cohorts just outside the fit take a fading share of the nearest one's improvement.
+    margin = convergence.smoothing
+    known = np.concatenate([[fit.ages[0] - margin], fit.ages, [fit.ages[-1] + margin]])
+    carried = np.interp(ages[:, None] - ahead, known, np.pad(cohort, 1))
     future += carried * fade * _remaining(ahead / convergence.cohort_years)
     return Scale(ages, np.hstack([past, future]), np.append(fit.years[1:], fit.years[-1] + ahead))
 
@@ -84,9 +85,9 @@ def _present_improvements(
 
 
 def _moving_average(values: FloatArray, width: int) -> FloatArray:
-    """Centred, over as much of the window as there is."""
+    """Centred, with triangular weights, over as much of the window as there is."""
     places = np.arange(len(values))
-    window = np.abs(places[:, None] - places) <= width // 2
+    window = np.maximum(width // 2 + 1 - np.abs(places[:, None] - places), 0)
     return np.asarray(window @ values / window.sum(axis=1))
 
 

@@ -74,7 +74,7 @@ def improve(
         Option("cohort_convergence", "Years until cohort improvements are gone. Default 20."),
         Option("taper", "The ages over which the long-term rate falls to 0. Default 85-110."),
         Option("lookback", "The last years, whose trend is today's improvement. Default 10."),
-        Option("smoothing", "The odd number of ages that it is averaged over. Default 5."),
+        Option("smoothing", "The odd number of ages that it is averaged over. Default 9."),
         UNCONVERGED,
     ],
     example="=MORT_SCALE(Fit, 0.015)",
