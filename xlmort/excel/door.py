@@ -79,11 +79,13 @@ def _checked_rows(rows: Rows) -> Rows:
     width = max(map(len, rows))
     limits.RESULT_CELLS.check(len(rows) * width)
     isfinite = math.isfinite
-    return [
-        [cell if type(cell) is float and isfinite(cell) else _checked_member(cell) for cell in row]
-        + [""] * (width - len(row))
-        for row in rows
-    ]
+    # Row by row, so that a result of a million rows is never held twice.
+    for position, row in enumerate(rows):
+        rows[position] = [
+            cell if type(cell) is float and isfinite(cell) else _checked_member(cell)
+            for cell in row
+        ] + [""] * (width - len(row))
+    return rows
 
 
 def _checked_member(cell: Cell) -> Cell:

@@ -50,7 +50,9 @@ class Survival:
     @cached_property
     def alive(self) -> FloatArray:
         """For each curve, the share alive at each birthday, from 1 down to 0."""
-        return np.hstack([np.ones((len(self.q), 1)), np.cumprod(1 - self.q, axis=1)])
+        alive = np.ones((len(self.q), self.q.shape[1] + 1))
+        np.cumprod(1 - self.q, axis=1, out=alive[:, 1:])
+        return alive
 
     @cached_property
     def _alive_now(self) -> FloatArray:
@@ -81,21 +83,22 @@ class Survival:
         """Each life's chance of surviving each time: one row of times for all, or a row a life."""
         width = self.q.shape[1]
         since_birthday = self.fraction[:, None] + times
-        np.minimum(since_birthday, width, out=since_birthday)
-        place = since_birthday.astype(np.int64)
-        since_birthday -= place
+        if times.max(initial=0) > width - 1:
+            np.minimum(since_birthday, width, out=since_birthday)
+        birthdays = np.floor(since_birthday)
+        since_birthday -= birthdays
+        place = birthdays.astype(np.int64)
         place += (self.curve * (width + 1))[:, None]
-        since_birthday *= self._deaths.take(place)
-        alive: FloatArray = self.alive.take(place)
-        alive -= since_birthday
+        since_birthday *= self._changes.take(place, out=birthdays, mode="clip")
+        alive: FloatArray = self.alive.take(place, out=birthdays, mode="clip")
+        alive += since_birthday
         alive /= self._alive_now[:, None]
         return alive
 
     @cached_property
-    def _deaths(self) -> FloatArray:
-        deaths = np.zeros_like(self.alive)
-        np.multiply(self.alive[:, :-1], self.q, out=deaths[:, :-1])
-        return deaths
+    def _changes(self) -> FloatArray:
+        """From each entry of `alive` to the next, with its rows laid end to end."""
+        return np.diff(self.alive.ravel())
 
     def probability(self, term: FloatArray) -> FloatArray:
         """Each life's chance of surviving its `term`."""

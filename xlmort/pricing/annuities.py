@@ -16,7 +16,7 @@ from xlmort.pricing.payments import (
     stretch_count,
 )
 from xlmort.pricing.per_life import INSTANT, PerLife, column, for_lives
-from xlmort.pricing.status import Status
+from xlmort.pricing.status import Status, alive_in_steps
 
 DUE, ARREARS, CONTINUOUS = TIMINGS = ("due", "arrears", "continuous")
 UDD, WOOLHOUSE = METHODS = ("udd", "woolhouse")
@@ -99,20 +99,18 @@ class Annuity:
 
     def _instalments(self, lives: Status) -> Payments:
         start, frequency = self._start, self.frequency
-        number = np.arange(np.ceil(self._years_payable(lives).max() * frequency) + 1)
-        times = np.maximum(start + (number + (self.timing == ARREARS)) / frequency, 0)
-        depends_on = times
+        years = np.arange(max(np.ceil(self._years_payable(lives).max()), 1))
+        number = np.arange(len(years) * frequency)
+        times = start + (number + (self.timing == ARREARS)) / frequency
+        amounts = alive_in_steps(lives, times, frequency)
         if np.any(self.guarantee):
             certain = number < self._instalments_in(column(self.guarantee))
-            depends_on = np.where(certain, np.maximum(start, 0), times)
-        amounts = lives.alive_after(depends_on)
-        years_paid = number.astype(np.int64) // frequency
-        levels = self._level(np.arange(years_paid[-1] + 1.0)) / frequency
-        amounts *= levels[:, years_paid]
-        amounts *= number < self._instalments_in(column(self.term))
+            np.copyto(amounts, lives.alive_after(np.maximum(start, 0)), where=certain)
+        to_pay = number < self._instalments_in(column(self.term))
         if np.any(self.elapsed):
-            amounts *= number >= self._instalments_in(-start)
-        return Payments(times, amounts, self.timing == DUE)
+            to_pay = to_pay & (number >= self._instalments_in(-start))
+        amounts *= np.repeat(self._level(years) / frequency, frequency, axis=1) * to_pay
+        return Payments(np.maximum(times, 0, out=times), amounts, self.timing == DUE)
 
     def _life_contingent(self) -> tuple[FloatArray, FloatArray]:
         """The span of years of payment that is neither past nor guaranteed."""

@@ -12,7 +12,7 @@ from xlmort.pricing.interest import Interest
 from xlmort.pricing.per_life import INSTANT, PerLife, column
 from xlmort.pricing.status import Status
 
-_PAYMENTS_IN_A_BATCH = 100_000
+_PAYMENTS_IN_A_BATCH = 200_000
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 NODES, NODE_WEIGHTS = (_ROOTS + 1) / 2, _WEIGHTS / 2
 """Gauss's rule on a stretch of length 1. On a smooth stretch it is exact to rounding."""
@@ -67,7 +67,7 @@ def batches(rows: IntArray, counts: FloatArray) -> Iterator[IntArray]:
     order = np.argsort(-counts, kind="stable")
     start = 0
     while start < len(order):
-        size = 1 + int(_PAYMENTS_IN_A_BATCH / max(counts[order[start]], 30))
+        size = 1 + int(_PAYMENTS_IN_A_BATCH / max(counts[order[start]], 60))
         yield rows[order[start : start + size]]
         start += size
 

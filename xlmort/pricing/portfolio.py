@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -52,10 +53,10 @@ class Portfolio:
     lapse: FloatArray
     expense: FloatArray
 
-    @property
+    @cached_property
     def elapsed(self) -> FloatArray:
         """The part of a year since the last anniversary. A deferred annuity's are from its start."""
-        part = self.duration % 1
+        part = self.duration - np.floor(self.duration)
         return np.where((self.defer > 0) | (part < INSTANT) | (part > 1 - INSTANT), 0.0, part)
 
 

@@ -125,9 +125,14 @@ def _numbers(table: Table, header: str) -> FloatArray:
     cells = table.cells(header)
     if set(map(type, cells)) <= {float, int, type(None)}:
         numbers = np.array(cells, dtype=float)
-        if np.count_nonzero((numbers >= 0) & (numbers < np.inf)) + cells.count(None) == len(cells):
+        # Some hosts deliver an error value as a large negative number.
+        if not ((numbers < 0) | np.isinf(numbers)).any() and not _holds_nan(cells, numbers):
             return numbers
     return table.numbers(header, allow_missing=True)
+
+
+def _holds_nan(cells: list[Cell], numbers: FloatArray) -> bool:
+    return any(cells[row] is not None for row in np.flatnonzero(np.isnan(numbers)).tolist())
 
 
 def _products(table: Table) -> IntArray:
