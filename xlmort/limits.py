@@ -50,6 +50,7 @@ GROUPING_COLUMNS = Limit("columns to group by", 50, "Give only the names of the 
 GROUPS = Limit("groups of policies", 50_000, "Group by fewer columns.")
 EXPOSURE_CELLS = Limit("cells of age, year and group", 5_000_000, "Group by fewer columns.")
 CURVES = Limit("curves to smooth", 5_000, "Use fewer groups or settings, or filter the rows.")
+SURFACE_WORK = Limit("units of work to choose lambdas", 2_000_000_000, "Give both lambdas.")
 SURFACE_CELLS = Limit("cells to smooth in two dimensions", 60_000, "Filter the ages or years.")
 FILE_BYTES = Limit("bytes in a file read whole", 200_000_000, "Split the file, or summarise it.")
 UNPACKED_BYTES = Limit("bytes in an unpacked workbook", 1_000_000_000, "Save the data as CSV.")

@@ -11,6 +11,8 @@ from xlmort.experience.loess import Loess
 from xlmort.experience.whittaker import Whittaker
 
 Smoother = Loess | Whittaker
+_CURVES_A_SURFACE = 25
+"""Even a small surface takes about as long to smooth as this many curves."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +82,11 @@ def graduate_surfaces(experience: GroupedExperience, smoother: Whittaker) -> Gra
     ]
     limits.SURFACE_CELLS.check(sum(int(ages * years) for ages, years in shapes))
     limits.FIT_YEARS.check(max(int(years) for _, years in shapes))
-    limits.CURVES.check(10 * len(groups))
+    limits.CURVES.check(_CURVES_A_SURFACE * len(groups))
+    if smoother.lambda_age is None or smoother.lambda_year is None:
+        # A banded Cholesky factor costs the cells times the square of the band.
+        bands = [smoother.order * min(shape) for shape in shapes]
+        limits.SURFACE_WORK.check((np.prod(shapes, axis=1) * np.square(bands)).sum())
     rates, leverage = np.full(len(experience.age), np.nan), np.zeros(len(experience.age))
     settings = {}
     for rows, shape in zip(groups, shapes, strict=True):

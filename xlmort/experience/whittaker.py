@@ -110,6 +110,8 @@ class _Surface:
         return lambdas
 
     def leverage(self, lambdas: list[float]) -> FloatArray:
+        # A fit's factor is from before its last step, so fit again from the optimum.
+        self._fit(lambdas)
         _, factor = self._fit(lambdas)
         variance = _diagonal_of_inverse(factor).reshape(self._deaths.shape)
         return variance * self._expected(self.log_rates)

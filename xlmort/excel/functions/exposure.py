@@ -18,6 +18,7 @@ from xlmort.excel.reading.table import Factor, Table
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
 from xlmort.experience.actual_expected import compare, expected_rates, full_credibility
 from xlmort.experience.dates import DATE_ORDERS
+from xlmort.experience.groups import join_words
 from xlmort.experience.policy_columns import is_issue_age
 from xlmort.experience.study import AMOUNT_COLUMNS, StudySettings, parse_columns
 from xlmort.tables.rates import Rates
@@ -38,7 +39,7 @@ _MOST_LISTED = 50_000
             "A header row, then a row a policy: dates of birth, entry and exit with a status; or "
             "issue year, issue age, year of death and year of lapse.",
         ),
-        Parameter("by", "Columns to group by; also duration, issue_age. Default: none.", True),
+        Parameter("by", "Columns to group by; also duration, issue_age and issue_year. Default: none.", True),
         OPTIONS,
     ],
     options=[
@@ -60,7 +61,8 @@ _MOST_LISTED = 50_000
         ),
         Option(
             "columns",
-            "Roles of unusual headers, as in birth:Geboren amount:Summe. Default: by usual names.",
+            "Roles of unusual headers, as in birth:Geboren amount:Summe; amount:none ignores "
+            "one. Default: by usual names.",
         ),
         Option("output", "experience (default), or notes: the time covered and what was counted."),
     ],
@@ -125,7 +127,9 @@ def actual_to_expected(
 ) -> Result:
     counts, age = read_single_ages(experience, options)
     table = counts.table
-    factors = {table.header(name): table.factor(name) for name in by.words()}
+    with by.blamed():
+        names = join_words(by.words(), table.names)
+    factors = {table.header(name): table.factor(name) for name in names}
     if options.has("bands"):
         factors[table.header("age")] = _bands(age, options)
     grouping = group_rows(factors, len(table))
@@ -147,6 +151,8 @@ def actual_to_expected(
         ),
     )
     columns = asdict(comparison)
+    if counts.missing.any():
+        columns["missing_rows"] = summed(counts.missing.astype(float))
     nothing = CellError("#N/A", "No deaths are expected in this group, so it has no ratio.")
     total: list[Cell] = ["Total"] * len(factors)
     return [

@@ -6,16 +6,15 @@ import numpy as np
 
 from xlmort import limits
 from xlmort.excel.argument import Argument
-from xlmort.excel.cells import Cell, CellError, Result, Rows
+from xlmort.excel.cells import LONGEST_TEXT, Cell, CellError, Result, Rows
 from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.experience import EXPERIENCE, EXPOSURE
-from xlmort.excel.reading.grouping import BY, POOL, Grouping, read_grouped
+from xlmort.excel.reading.grouping import BY, POOL, Curves, read_curves
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
 from xlmort.experience import tuning
 from xlmort.experience.adherence import LEAST_EXPECTED, Adherence, adherence
 from xlmort.experience.graduation import (
     Graduation,
-    GroupedExperience,
     Smoother,
     graduate,
     graduate_surfaces,
@@ -34,6 +33,7 @@ WEIGHTS = Option(
 _METHODS = ("loess", "whittaker")
 _LEAST_SPAN = 0.01
 _NO_EXPOSURE = CellError("#N/A", "This age has no exposure, so it has no rate.")
+_MISSING = CellError("#N/A", "Deaths or exposure are missing here, and that row got no weight.")
 _NEGATIVE = CellError("#N/A", "The smoothed rate is negative. Smooth with scale=log.")
 _UNTESTABLE = CellError(
     "#N/A",
@@ -62,8 +62,8 @@ _UNTESTABLE = CellError(
         POOL,
         Option(
             "output",
-            "experience (default), or tests: each curve's settings as used, with chi-square, "
-            "signs and runs tests.",
+            "experience (default); tests: each curve's settings as used, with chi-square, signs "
+            "and runs tests; or notes: how rows were grouped, summed or left out.",
         ),
         EXPOSURE,
     ],
@@ -71,14 +71,11 @@ _UNTESTABLE = CellError(
     example='=MORT_SMOOTH(Experience, "loess", "sex=M; age=55-89; span=0.6")',
 )
 def smooth(experience: Argument, method: Argument, options: Options) -> Result:
-    rows, grouping, has_years = read_grouped(experience, options)
-    wants_tests = options.choice("output", ("experience", "tests")) == "tests"
+    curves = read_curves(experience, options)
+    rows, output = curves.rows, options.choice("output", ("experience", "tests", "notes"))
     if method.choice(_METHODS, "loess") == "loess":
-        span, degree = (
-            options.number("span", 0.45, _LEAST_SPAN, 1),
-            options.integer("degree", 2, 0, 2),
-        )
-        graduation = graduate(rows, _loess(span, degree, options))
+        span = options.number("span", 0.45, _LEAST_SPAN, 1)
+        graduation = graduate(rows, _loess(span, options.integer("degree", 2, 0, 2), options))
     else:
         order, across_ages = options.integer("order", 2, 1, 3), _lambda(options, "lambda")
         if options.integer("dimensions", 1, 1, 2) == 1:
@@ -88,8 +85,10 @@ def smooth(experience: Argument, method: Argument, options: Options) -> Result:
         else:
             smoother = Whittaker(order, across_ages, _lambda(options, "lambda_year"))
             graduation = graduate_surfaces(rows, smoother)
-    table = (_tests if wants_tests else _smoothed)(rows, grouping, graduation)
-    return table if has_years else [row[1:] for row in table]
+    if output == "notes":
+        return [[line[:LONGEST_TEXT]] for line in ("notes", *curves.notes)]
+    table = (_tests if output == "tests" else _smoothed)(curves, graduation)
+    return table if curves.has_years else [row[1:] for row in table]
 
 
 @worksheet_function(
@@ -123,7 +122,7 @@ def smooth(experience: Argument, method: Argument, options: Options) -> Result:
     example='=MORT_TUNE(Experience, "loess", "sex=M; age=55-89")',
 )
 def tune(experience: Argument, method: Argument, options: Options) -> Result:
-    rows, _, _ = read_grouped(experience, options)
+    rows = read_curves(experience, options).rows
     smoothers: list[Smoother]
     if method.choice(_METHODS, "loess") == "loess":
         spans = options.numbers("span", (0.2, 0.3, 0.45, 0.6, 0.75, 0.9), _LEAST_SPAN, 1)
@@ -157,22 +156,25 @@ def _lambda(options: Options, key: str) -> float | None:
     return options.number(key, 0, LEAST_LAMBDA, MOST_LAMBDA) if options.has(key) else None
 
 
-def _smoothed(rows: GroupedExperience, grouping: Grouping, graduation: Graduation) -> Rows:
+def _smoothed(curves: Curves, graduation: Graduation) -> Rows:
+    rows, grouping = curves.rows, curves.grouping
     header: list[Cell] = ["year", "age", *grouping.names, "deaths", "exposure", "crude", "smoothed"]
     limits.RESULT_CELLS.check(len(header) * len(rows.age))
     columns = (rows.year, rows.age, rows.group, rows.deaths, rows.exposure, graduation.rates)
     table = [header]
-    for year, age, group, deaths, exposure, rate in zip(
-        *(c.tolist() for c in columns), strict=True
+    for year, age, group, deaths, exposure, rate, incomplete in zip(
+        *(column.tolist() for column in (*columns, curves.incomplete)), strict=True
     ):
-        values: list[Cell] = [0.0, 0.0, _NO_EXPOSURE, _NO_EXPOSURE if rate != rate else rate]
+        crude = _MISSING if incomplete else deaths / exposure if exposure else _NO_EXPOSURE
+        values: list[Cell] = [0.0, 0.0, crude, _NO_EXPOSURE if np.isnan(rate) else rate]
         if exposure:
-            values = [_NEGATIVE if rate < 0 else rate * exposure, exposure, deaths / exposure, rate]
+            values = [_NEGATIVE if rate < 0 else rate * exposure, exposure, crude, rate]
         table.append([year, age, *grouping.classes[group], *values])
     return table
 
 
-def _tests(rows: GroupedExperience, grouping: Grouping, graduation: Graduation) -> Rows:
+def _tests(curves: Curves, graduation: Graduation) -> Rows:
+    rows, grouping = curves.rows, curves.grouping
     settings = list(dict.fromkeys(name for used in graduation.settings for name in used))
     statistics = [each.name for each in fields(Adherence)]
     table: Rows = [["year", *grouping.names, *settings, "parameters", *statistics]]

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlmort.arrays import IntArray
+from xlmort.arrays import BoolArray, IntArray
+from xlmort.errors import listing
 from xlmort.excel.argument import Argument
 from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.axes import is_open_age
@@ -20,7 +21,7 @@ from xlmort.excel.reading.experience import (
 )
 from xlmort.excel.reading.table import Factor, Table, read_table
 from xlmort.experience.graduation import GroupedExperience
-from xlmort.experience.groups import Class, as_class, class_order
+from xlmort.experience.groups import Class, as_class, class_order, join_words
 from xlmort.experience.study import AMOUNT_COLUMNS
 from xlmort.tables.spelling import usual_name
 
@@ -42,6 +43,17 @@ class Grouping:
     names: list[str]
     codes: IntArray
     classes: list[list[Class]]
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Experience to smooth. `incomplete` marks the rows into which a missing value was summed."""
+
+    rows: GroupedExperience
+    grouping: Grouping
+    has_years: bool
+    incomplete: BoolArray
+    notes: list[str]
 
 
 def group_rows(factors: dict[str, Factor], size: int) -> Grouping:
@@ -87,14 +99,12 @@ def other_columns(table: Table) -> list[str]:
     return [name for name in table.names if usual_name(name) not in _MEASURES]
 
 
-def read_grouped(
-    experience: Argument, options: Options
-) -> tuple[GroupedExperience, Grouping, bool]:
-    """For a function that declares `BY`, `POOL` and `EXPOSURE`. Also says if years are kept."""
+def read_curves(experience: Argument, options: Options) -> Curves:
+    """For a function that declares `BY`, `POOL` and `EXPOSURE`."""
     counts, age = read_single_ages(experience, options)
     table = counts.table
     year = read_years(table) if table.has("year") else np.full(len(age), _NO_YEAR)
-    words = options.words("by")
+    words = join_words(options.text("by").replace(",", " ").split(), table.names)
     if not words:
         names = _telling_columns(table, year * 1000 + age)
     elif [word.lower() for word in words] == ["none"]:
@@ -108,7 +118,16 @@ def read_grouped(
     has_years = table.has("year") and not options.flag("pool")
     year = year if has_years else np.full(len(age), _NO_YEAR)
     rows = GroupedExperience.from_rows(grouping.codes, year, age, counts.deaths, counts.exposure)
-    return rows, grouping, has_years
+    missing = counts.missing.astype(float)
+    incomplete = GroupedExperience.from_rows(grouping.codes, year, age, missing, missing).deaths > 0
+    notes = [f"Smoothed apart by: {listing(names) or 'nothing'}.", *counts.notes]
+    if len(rows.age) < len(table):
+        others = [name for name in other_columns(table) if name not in names]
+        others += ["year"] if table.has("year") and not has_years else []
+        notes.append(f"Rows were summed over: {listing(others) or 'repeats of an age'}.")
+    if lost := rows.deaths[rows.exposure == 0].sum():
+        notes.append(f"{lost:,.6g} death(s) have no exposure and get no weight.")
+    return Curves(rows, grouping, has_years, incomplete, notes)
 
 
 def text_columns(table: Table, except_: Sequence[str]) -> list[str]:
