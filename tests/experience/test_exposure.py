@@ -82,7 +82,9 @@ def assert_same(result, expected, group):
 
 
 @settings(max_examples=120, deadline=None, derandomize=True)
-@given(st.lists(policies(), min_size=1, max_size=5), days(2014, 2018), days(2019, 2022), st.booleans())
+@given(
+    st.lists(policies(), min_size=1, max_size=5), days(2014, 2018), days(2019, 2022), st.booleans()
+)
 def test_dated_exposure_matches_a_day_by_day_count(lives, start, end, by_duration):
     cells = [list(lives[0]), *(list(life.values()) for life in lives)]
     arguments = cells, "sex duration" if by_duration else "sex", f"start={start}; end={end}"

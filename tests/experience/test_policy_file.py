@@ -145,7 +145,7 @@ def test_impossible_records_are_reported_by_their_line(chunk, write, monkeypatch
         (HEADER, "no policy to expose"),
         ("PAR1 and no more", "could not be read as Parquet"),
         ("PK\x03\x04", "is a workbook"),
-        ("a\0b,c\0\0\0d" + "x" * 50, "not a text file"),
+        ("a\0b,c\0\0\0d" + "x" * 50, "Save it as CSV"),
         (f'{HEADER}\nA,{SOUND},1,"open\nB,{SOUND},1,\n', "line 2.*runs on into other records"),
         ("x" * 1_000_001, "limit of 1,000,000 characters"),
     ],

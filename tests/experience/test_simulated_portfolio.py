@@ -18,7 +18,8 @@ def test_deaths_follow_the_true_rates_in_every_class():
     for sex, smoker in [("M", "S"), ("M", "NS"), ("F", "S"), ("F", "NS")]:
         chosen = [row for row in rows if (row["Sex"], row["Smoker.Status"]) == (sex, smoker)]
         age, year, deaths, exposure = (
-            np.array([row[name] for row in chosen]) for name in ("age", "year", "deaths", "exposure")
+            np.array([row[name] for row in chosen])
+            for name in ("age", "year", "deaths", "exposure")
         )
         expected = exposure @ true_rate(age, year, sex == "M", smoker == "S")
         assert abs(deaths.sum() - expected) < 3 * expected**0.5

@@ -47,7 +47,8 @@ def test_weighted_loess_is_local_weighted_least_squares(degree):
     for n, age in enumerate(AGES):
         weights = np.sqrt(tricube(age, 18) * exposure)
         rate, leverage = (
-            np.polyfit(AGES - age, y, degree, w=weights)[-1] for y in (deaths / exposure, age == AGES)
+            np.polyfit(AGES - age, y, degree, w=weights)[-1]
+            for y in (deaths / exposure, age == AGES)
         )
         assert (fit.rates[n], fit.leverage[n]) == pytest.approx((rate, leverage), rel=1e-8)
 
@@ -64,7 +65,9 @@ def test_default_loess_is_a_local_poisson_glm(degree):
         weights = tricube(AGES[n], 18)
         near = weights > 0
         design = np.vander(AGES[near] - AGES[n], degree + 1)
-        glm = GLM(deaths[near], design, Poisson(), exposure=exposure[near], var_weights=weights[near])
+        glm = GLM(
+            deaths[near], design, Poisson(), exposure=exposure[near], var_weights=weights[near]
+        )
         assert rates[n] == pytest.approx(np.exp(glm.fit(tol=1e-12).params[-1]), rel=1e-7)
 
 
@@ -139,3 +142,15 @@ def test_the_runs_test_counts_every_arrangement(runs):
     arrangements = list(itertools.combinations(range(11), 6))
     so_few = sum(sum(n - 1 not in places for n in places) <= runs for places in arrangements)
     assert chance_of_so_few_runs(runs, 6, 5) == pytest.approx(so_few / len(arrangements))
+
+
+def test_loess_does_not_plunge_across_young_ages_without_deaths():
+    ages, exposure = np.arange(26.0, 80), np.full(54, 300.0)
+    truth = 0.0045 * np.exp(0.095 * (ages - 60))
+    random = np.random.default_rng(3)
+    youngest = [
+        Loess().smooth(ages, random.poisson(exposure * truth).astype(float), exposure).rates[0]
+        for _ in range(50)
+    ]
+    # Some 90 deaths, hardly any of them under 40, still give the right order of size.
+    assert np.quantile(youngest, 0.1) > truth[0] / 10

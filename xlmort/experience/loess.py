@@ -11,6 +11,8 @@ from xlmort.experience.curve import Smoothed
 _MOST_STEPS = 200
 _TOLERANCE = 1e-9
 _WIDENING = 1.5
+_REACH = 3.0
+_AGES_FOR_CURVATURE = 15
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class Loess:
         informative = np.unique(ages[seen][crude > 0] if self.log else ages[seen])
         # A polynomial through as many ages with deaths as it has terms can be a mere spike.
         most = (len(informative) - 1) // 2 if self.log else len(informative) - 1
+        if self.log and len(informative) < min(_AGES_FOR_CURVATURE, len(crude) / 2):
+            most = min(most, 1)
         degree = min(self.degree, most)
         width = self._half_widths(np.abs(gaps), np.abs(informative - ages[:, None]), degree)
         scaled = np.clip(gaps / width[:, None], -1, 1)
@@ -74,7 +78,10 @@ class Loess:
         if self.log:
             if nearest.shape[1] < degree + 3:
                 return np.asarray(_WIDENING * distance.max(axis=1) + 1)
-            width = np.maximum(width, nearest[:, degree + 2])
+            # A polynomial plunges across a run of ages without deaths, unless it sees well past it.
+            to_deaths = nearest[:, degree + 2]
+            run = to_deaths - np.sort(distance, axis=1)[:, degree + 2]
+            width = np.maximum(width, to_deaths + _REACH * run)
         needed = nearest[:, degree]
         return np.where(needed < width, width, _WIDENING * needed + 0.5)
 

@@ -38,7 +38,7 @@ def read_csv(
     dialect = detect_dialect(path)
     size = path.stat().st_size
     try:
-        with path.open(encoding=dialect.encoding) as file:
+        with path.open("rb") as source, io.TextIOWrapper(source, dialect.encoding) as file:
             headers, line = _read_header(file, dialect.separator)
             study = Study(headers, settings)
             splitter = _Splitter(study, dialect.separator)
@@ -48,7 +48,7 @@ def read_csv(
                 rows, arrays = splitter.split(chunk, line + 1, count)
                 study.add(rows, _columns(study, arrays, numbers))
                 line += count
-                progress(file.buffer.tell() / size)
+                progress(source.tell() / size)
     except UnicodeError:
         raise XlmortError(
             f"{path} is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8."

@@ -128,12 +128,10 @@ class Records:
 
 def is_remark(filled: Sequence[object]) -> bool:
     """Whether a row's filled cells are a total or a line of prose, and so not a policy."""
-    first = filled[0]
-    if not isinstance(first, str):
-        return False
-    if first.strip().casefold().rstrip(":") in TOTALS:
+    texts = [value.strip() for value in filled if isinstance(value, str)]
+    if any(text.casefold().rstrip(":") in TOTALS for text in texts):
         return len(filled) <= _MOST_CELLS_IN_A_TOTAL
-    return len(filled) == 1 and " " in first.strip() and not first.strip()[0].isdigit()
+    return len(filled) == len(texts) == 1 and " " in texts[0] and not texts[0][0].isdigit()
 
 
 def is_absent(value: object) -> bool:

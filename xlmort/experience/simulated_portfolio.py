@@ -33,10 +33,7 @@ class SimulatedPortfolio:
 
     def rows(self, *, titles: bool = False) -> list[list[Any]]:
         """The header and a row a policy, with `NA` for what is missing, as insurers' files have."""
-        cells = [
-            ["NA" if value is None or value != value else value for value in column.tolist()]
-            for column in self.columns.values()
-        ]
+        cells = [_with_na(column) for column in self.columns.values()]
         above = [[title, *[None] * (len(cells) - 1)] for title in self.titles] if titles else []
         return [*above, list(self.columns), *map(list, zip(*cells, strict=True))]
 
@@ -100,6 +97,13 @@ def simulate_portfolio(policies: int, seed: int = 1) -> SimulatedPortfolio:
         "No real person or insurer is described",
     )
     return SimulatedPortfolio(titles, columns)
+
+
+def _with_na(column: NDArray[Any]) -> list[Any]:
+    is_given = ~np.isnan(column) if column.dtype.kind != "O" else column.astype(bool)
+    cells = np.full(len(column), None, dtype=object)
+    cells[:], cells[is_given] = "NA", column[is_given]
+    return list(cells.tolist())
 
 
 def _labels(holds: BoolArray, yes: str, no: str | None) -> NDArray[np.object_]:

@@ -21,7 +21,14 @@ EXPECTED = [
     (2019, 69, 0, 0.2),
     (2020, 70, 1, 31 / 366),
 ]
-YEARS = ["Policy.number", "Policy.type", "Issue.year", "Issue.age", "Year.of.Death", "Year.of.Lapse"]
+YEARS = [
+    "Policy.number",
+    "Policy.type",
+    "Issue.year",
+    "Issue.age",
+    "Year.of.Death",
+    "Year.of.Lapse",
+]
 
 
 def exposed(cells, options=None):

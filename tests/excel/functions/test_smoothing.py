@@ -132,7 +132,9 @@ def test_tuning_tests_on_a_held_out_year(method):
 
 def test_tuning_one_year_tests_on_ages_that_it_has_not_seen():
     header, *rows = noisy([2020])
-    (trial,) = records(call("MORT_TUNE", [header, *rows], None, "span=0.6; degree=1; holdout=60 70"))
+    (trial,) = records(
+        call("MORT_TUNE", [header, *rows], None, "span=0.6; degree=1; holdout=60 70")
+    )
     hidden = [[*row[:3], 0, 0] if row[1] in (60, 70) else row for row in rows]
     rates = [row["smoothed"] for row in smoothed([header, *hidden], None, "span=0.6; degree=1")]
     found = trial["test_rmse"], trial["test_deviance"]
@@ -146,7 +148,7 @@ def test_the_guard_and_the_criterion_change_the_choice():
         table = records(call("MORT_TUNE", cells, None, f"sex=M; age=30-95; {options}"))
         return table, next(row for row in table if row["chosen"])
 
-    table, guarded = tuned("year=2015; degree=0 1 2; guard=true")
+    table, guarded = tuned("year=2019; degree=0 1 2; guard=true")
     allowed = [row for row in table if row["train_rmse"] >= row["test_rmse"]]
     assert guarded == min(allowed, key=lambda row: row["test_rmse"])
     assert guarded != min(table, key=lambda row: row["test_rmse"])

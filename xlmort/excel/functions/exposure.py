@@ -39,7 +39,11 @@ _MOST_LISTED = 50_000
             "A header row, then a row a policy: dates of birth, entry and exit with a status; or "
             "issue year, issue age, year of death and year of lapse.",
         ),
-        Parameter("by", "Columns to group by; also duration, issue_age and issue_year. Default: none.", True),
+        Parameter(
+            "by",
+            "Columns to group by; also duration, issue_age and issue_year. Default: none.",
+            True,
+        ),
         OPTIONS,
     ],
     options=[

@@ -24,8 +24,10 @@ def read_policies(argument: Argument, settings: StudySettings, options: Options)
     table = table.where(options.take_filters(), options.keys)
     columns = {}
     for position in study.layout.positions:
-        codes, cells = table.distinct(headers[position], _as_it_is)
-        columns[position] = Column(codes, cells)
+        if position == study.layout.roles.get("id"):
+            columns[position] = Column(np.arange(len(table)), table.cells(headers[position]))
+        else:
+            columns[position] = Column(*table.distinct(headers[position], _as_it_is))
     for name, place in study.layout.by.items():
         if place is not None:
             table.distinct(name, to_label)  # Refuses an error value or a date, naming its cell.
