@@ -6,7 +6,7 @@ Sub Recalculate()
     Dim book, cursor, results, number, target
     On Error GoTo Failed
     book = OpenBook()
-    book.calculateAll()
+    book.calculate()
     results = StarDesktop.loadComponentFromURL("private:factory/scalc", "_blank", 0, _
         Array(Setting("Hidden", True)))
     results.Sheets(0).Name = "(unused)"

@@ -115,6 +115,7 @@ def _without_spills(book):
             return f"{match[1]}{match[2]}$1:{match[3]}${last}"
 
         text = re.sub(r"</f><v>[^<]*</v>", "</f><v>0</v>", text)
+        text = re.sub(r", (?=,)", ', ""', text)  # an omitted argument would reach Basic as 0
         text = text.replace("_xlfn.SEQUENCE(", "SEQUENCE(")
         text = re.sub(r"_xlfn\.ANCHORARRAY\(((?:'[^']*')?[^()]*)\)", spill, text)
         return re.sub(r"((?:'[^'<>]+'|\w+)!)(\$?[A-Z]+):(\$?[A-Z]+)(?![\w$])", whole_columns, text)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from xlmort.sheets.layout import NAVY, PALETTE, Area, Axis, Chart, Series
+from xlmort.sheets.layout import PALETTE, Area, Axis, Chart, Series
 
-_FAN_SHADES = ("#3F7CC0", "#84AEDC", "#B5CEEA", "#D3E2F3")
+_HEIGHT = 340
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Placed:
         column = self.room.column + number - 1
         return Area(self.room.row + 1, column, self.room.last_row, column)
 
-    def below_header(self, number: int) -> str:
+    def below_header(self, number: int | str) -> str:
         """A formula for the cells of a column of a spilled table, without its header."""
         return below_header(self.name, number)
 
@@ -42,7 +42,7 @@ class Placed:
         return Series(name or header, self.column(x), self.column(y), colour, mark)
 
 
-def below_header(table: str, column: int) -> str:
+def below_header(table: str, column: int | str) -> str:
     """Excel 2021 has no DROP."""
     return f"INDEX({table}, SEQUENCE(ROWS({table}) - 1, 1, 2), {column})"
 
@@ -54,7 +54,7 @@ def xy_chart(title: str, x: Axis | str, y: Axis | str, series: Sequence[Series])
         for number, each in enumerate(series)
     ]
     x, y = (Axis(axis) if isinstance(axis, str) else axis for axis in (x, y))
-    return Chart("xy", title, x, y, coloured, row=1, column=1)
+    return Chart("xy", title, x, y, coloured, row=1, column=1, height=_HEIGHT)
 
 
 def bar_chart(
@@ -76,10 +76,22 @@ def fan_chart(
 
     The legend shows the name of the first of each pair.
     """
-    series = []
-    for (lower, upper), shade in zip(bands, _FAN_SHADES[: len(bands)], strict=True):
-        series[:0] = [replace(lower, colour=shade), replace(upper, colour=shade, in_legend=False)]
-    series.append(replace(median, colour=NAVY))
-    if history:
-        series.append(replace(history, colour=history.colour or "#000000"))
-    return xy_chart(title, x, y, series)
+    past = [replace(history, colour=history.colour or "#000000")] if history else []
+    return xy_chart(title, x, y, [*past, *fan(median, bands)])
+
+
+def fan(
+    median: Series, bands: Sequence[tuple[Series, Series]], colour: str = PALETTE[0]
+) -> list[Series]:
+    """The series of one fan. Programs differ on which end is drawn on top, so both are medians."""
+    middle = replace(median, colour=colour)
+    series = [middle]
+    for number, (lower, upper) in enumerate(bands, 1):
+        shade = _paler(colour, 0.2 + 0.7 * number / (len(bands) + 1))
+        series += [replace(lower, colour=shade), replace(upper, colour=shade, in_legend=False)]
+    return [*series, replace(middle, in_legend=False)]
+
+
+def _paler(colour: str, share: float) -> str:
+    parts = (round(part + share * (255 - part)) for part in bytes.fromhex(colour[1:]))
+    return f"#{bytes(parts).hex().upper()}"

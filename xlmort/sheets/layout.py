@@ -83,9 +83,9 @@ STYLES: Mapping[str, Style] = {
     "input": Style(colour="#0000FF", fill="#FFF8DC", border="box", align="right"),
     "result": Style(bold=True, align="right"),
     "header": Style(bold=True, colour="#FFFFFF", fill=NAVY, align="right"),
-    "left header": Style(bold=True, colour="#FFFFFF", fill=NAVY, align="left"),
+    "left header": Style(bold=True, colour="#FFFFFF", fill=NAVY, align="left", indent=1),
     "axis": Style(bold=True, colour=NAVY, align="right"),
-    "left": Style(align="left"),
+    "left": Style(align="left", indent=1),
     "right": Style(align="right"),
 }
 

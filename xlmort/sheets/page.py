@@ -242,7 +242,7 @@ class Page:
 
     def block(self, caption: str, name: str, formula: str, *, columns: int = 10) -> Placed:
         """The result of MORT_FIT or the like. No block is more than 10 `columns` wide."""
-        placed = self._place(caption, name, [14, 24, *[13] * (columns - 2)], limits.YEARS.most)
+        placed = self._place(caption, name, [17, 26, *[15] * (columns - 2)], limits.YEARS.most)
         top, left = placed.room.row, placed.room.column
         self._formats += [
             Format(Area(top, left, LAST_ROW, placed.room.last_column), "left"),
@@ -297,7 +297,7 @@ class Page:
     def _line(self, label: str, name: str, meaning: str) -> str:
         self._put(self._row, _LABEL, label, "text")
         self._put(self._row, _HELP, meaning or None, "note")
-        self._make_room(self._row, _lines(label, _PANEL_WIDTHS[_LABEL]))
+        self._make_room(self._row, _lines(label, _PANEL_WIDTHS[_LABEL] * 1.05))
         self._make_room(self._row, _lines(meaning, _PANEL_WIDTHS[_HELP] * 1.2))
         self._name(name, str(Area.cell(self._row, _VALUE)))
         self._row += 1

@@ -46,6 +46,7 @@ def annuity_page(source: RatesSource) -> Sheet:
     page.input("Payments a year", "Frequency", 12, choices=("1", "2", "4", "12"))
     page.input("Guarantee", "Guarantee", 5, "Years paid whether alive or not.")
     page.input("Escalation", "Escalation", 0.0, "The yearly rise.", number_format=SHARE)
+    page.input("Oldest age quoted", "OldestQuoted", 85, "In the table and the charts.")
     page.heading("Results")
     page.result("Age", "AnnuityAge", "=Age")
     page.result("Year", "AnnuityYear", "=ValuationYear")
@@ -56,8 +57,6 @@ def annuity_page(source: RatesSource) -> Sheet:
     ):
         page.result(label, name, f"={formula}", meaning, number_format=shown_as)
     page.remark(held_remark(rates), 3)
-    page.heading("The table by age")
-    page.input("Oldest age quoted", "OldestQuoted", max(85, source.ages[0]))
 
     first = phrases.first_age(rates)
     period = _value(rates, "QuotedAges", basis="basis=period")
@@ -133,7 +132,7 @@ def stress_page(fit: FitSource, source: RatesSource) -> Sheet:
             ("value", "StressedValues", f"=CHOOSE(SEQUENCE(ROWS(StressNames)), {values})", FACTOR),
             ("cost", "StressCosts", "=StressedValues / BestEstimate - 1", SHARE),
         ],
-        widths=[18, 10, 10],
+        widths=[20, 10, 10],
         rows=len(stresses),
     )
     cost = Axis("Rise in the annuity's value", "0%")
@@ -147,6 +146,6 @@ def stress_page(fit: FitSource, source: RatesSource) -> Sheet:
         "Value over the simulated futures",
         "Spread",
         f'=MORT_DISTRIBUTION({fit.reference}, "annuity", Age, ValuationYear, , {options})',
-        ["@", "[<100]0.0000;#,##0"],
+        ["@", "General"],
     )
     return page.sheet()

@@ -5,6 +5,8 @@ from xlmort.sheets.charts import Placed, bar_chart, below_header, xy_chart
 from xlmort.sheets.layout import GREY, PALETTE, Axis, HeatMap, Sheet, quoted
 from xlmort.sheets.page import Live, Page
 from xlmort.sheets.pages.phrases import (
+    BIRTH_AXIS,
+    COHORT_EFFECT,
     RATE,
     YEAR_AXIS,
     age_axis,
@@ -71,8 +73,9 @@ def fit_page(source: ExperienceSource, *, model: str = "LC", clip: int = 0) -> S
     page.input("Period term charted", "ChartedTerm", 1, terms, choices=("1", "2", "3"))
 
     page.heading("Results")
+    converged = '=IF(MORT_GET(Fit, "converged"), "yes", "NO")'
+    page.result("Converged", "Converged", converged, "A fit that did not is not projected.")
     for label, name, item, shown_as, meaning in (
-        ("Converged", "Converged", "converged", "General", "A fit that did not is not projected."),
         ("Log-likelihood", "LogLikelihood", "loglik", "#,##0.0", ""),
         ("Parameters", "Parameters", "npar", "#,##0", "Net of constraints."),
         ("AIC", "FitAIC", "aic", "#,##0.0", "Lower is better, on the same cells."),
@@ -144,8 +147,7 @@ def _chart_parameters(page: Page, source: ExperienceSource) -> None:
         f'=IF({has_table("Fit", "gamma")}, MORT_GET(Fit, "gamma"), {{"cohort","none"}})',
         ["0", _PARAMETER],
     )
-    born = Axis("Year of birth", "0")
-    page.chart(xy_chart("Cohort effect (LC and CBD have none)", born, "gamma", [gamma.series(2)]))
+    page.chart(xy_chart(COHORT_EFFECT, BIRTH_AXIS, "gamma", [gamma.series(2)]))
     beta = _chosen_term(page, "Age response", "beta")
     title, ages = "Response of each age to the period index", age_axis(source.ages[0])
     page.chart(xy_chart(title, ages, "beta, of the term chosen", [beta.series(2)]))
@@ -159,7 +161,7 @@ def _chosen_term(page: Page, caption: str, item: str) -> Placed:
 
 
 def _chart_residuals(page: Page, source: ExperienceSource) -> None:
-    for by, axis in (("cohort", Axis("Year of birth", "0")), ("year", YEAR_AXIS)):
+    for by, axis in (("cohort", BIRTH_AXIS), ("year", YEAR_AXIS)):
         table = page.table(
             f"Residuals by {by}",
             f"ResidualsBy{by.capitalize()}",
@@ -169,7 +171,7 @@ def _chart_residuals(page: Page, source: ExperienceSource) -> None:
         )
         series = [table.series(2, mark="points")]
         title = f"Residuals by {by}: a pattern is something that the model misses"
-        page.chart(xy_chart(title, axis, Axis("Mean scaled residual", "0.0"), series))
+        page.chart(xy_chart(title, axis, "Mean scaled residual", series))
 
 
 def compare_page(source: ExperienceSource, *, clip: int = 3, follows_fit: bool = False) -> Sheet:
@@ -186,7 +188,7 @@ def compare_page(source: ExperienceSource, *, clip: int = 3, follows_fit: bool =
         * follows_fit,
     )
     page.heading("Inputs")
-    page.input("Models", "Models", "LC CBD APC RH M6", f"Any of {' '.join(MODEL_NAMES)}.")
+    page.input("Models", "Models", "", "Such as LC RH M6. Blank for the usual eight.")
     criteria = "BIC puts a higher price on parameters."
     page.input("Rank by", "RankBy", "BIC", criteria, choices=("AIC", "BIC"))
     if not follows_fit:
@@ -194,22 +196,26 @@ def compare_page(source: ExperienceSource, *, clip: int = 3, follows_fit: bool =
     page.heading("Results")
     page.result("Best model", "BestModel", "=INDEX(Comparison, 2, 1)", "The first in the table.")
 
+    options = f'{_selection(source)} & "; rank=" & RankBy'
+    comparison = f"MORT_COMPARE({source.reference}, Models, {options})"
     table = page.table(
         "Models, best first",
         "Comparison",
-        f'=MORT_COMPARE({source.reference}, Models, {_selection(source)} & "; rank=" & RankBy)',
+        f'=IFNA({comparison}, "")',
         ["@", "#,##0.0", "#,##0.0", "0", "#,##0", "#,##0.0", "#,##0.0", "0.00", "General", "0"]
         + ["@"] * 4,
-        widths=[8, 11, 11, 6, 7, 11, 11, 11, 11, 6, 30, 3, 3, 3],
+        widths=[9, 11, 11, 6, 7, 11, 11, 11, 11, 6, 60, 3, 3, 3],
         rows=len(MODEL_NAMES),
     )
-    criterion = f'INDEX({table}, SEQUENCE(ROWS({table}) - 1, 1, 2), IF(RankBy = "AIC", 6, 7))'
+    column = 'IF(RankBy = "AIC", 6, 7)'
+    score, best = table.below_header(column), f"INDEX({table}, 2, {column})"
+    distance = f'=IF(ISNUMBER({score}), {score} - {best}, "no fit")'
     excess = page.columns(
         "Distance from the best",
         "Distances",
         [
             ("model", "ComparedModels", f"={table.below_header(1)}", "@"),
-            (Live('=RankBy & " above"'), "Excess", f"={criterion} - MIN({criterion})", "#,##0"),
+            (Live('=RankBy & " above"'), "Excess", distance, "#,##0"),
         ],
         rows=len(MODEL_NAMES),
     )

@@ -103,15 +103,15 @@ def _arima_tables(page: Page, fit: str) -> None:
         name, present = f"{item.capitalize()}Orders", has_table(fit, item)
         tried = f'IFNA(MORT_ARIMA(MORT_GET({fit}, "{item}")), "")'
         page.table(
-            f"Orders tried for the {label}: compare only those with the same d",
+            f"ARIMA orders tried for the {label}",
             name,
             f'=IF({present}, {tried}, {{"order";"none"}})',
             ["@", "0.0", "0.0", "0.0", "General", *["0.0000"] * 4, "@"],
-            widths=[7, 8, 8, 8, 8, 9, 9, 9, 9, 68],
+            widths=[8, 8, 8, 8, 8, 9, 9, 9, 9, 72],
         )
         chosen = f"INDEX({name}, MATCH(TRUE, INDEX({name}, 0, 5), 0), 1)"
         formula = f'=IF({present}, {chosen}, "none")'
-        page.result(f"Best for the {label}", f"Best{item.capitalize()}Order", formula, meaning)
+        page.result(f"Best for {label}", f"Best{item.capitalize()}Order", formula, meaning)
 
 
 def _chart_by_year(page: Page, fit: str, whole: str) -> None:

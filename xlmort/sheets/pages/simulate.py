@@ -5,16 +5,16 @@ from dataclasses import replace
 from xlmort.errors import XlmortError
 from xlmort.excel.stored import fit as fit_block
 from xlmort.projection.simulation import PATHS
-from xlmort.sheets.charts import Placed, fan_chart
-from xlmort.sheets.layout import Area, Axis, Sheet
+from xlmort.sheets.charts import Placed, fan, fan_chart, xy_chart
+from xlmort.sheets.layout import PALETTE, Series, Sheet
 from xlmort.sheets.page import Page
 from xlmort.sheets.pages import phrases
 from xlmort.sheets.pages.phrases import RATE, YEAR_AXIS, has_table, options_text
 from xlmort.sheets.pages.project import process_inputs, process_options
 from xlmort.sheets.pages.sources import FitSource
 
-_BANDS = {"Inner": 0.5, "Middle": 0.8, "Outer": 0.95}
-_HORIZON = 40
+_BANDS = {"Inner": 0.8, "Middle": 0.95, "Outer": 0.99}
+_HORIZON, _TALL = 40, 520
 
 
 def simulation_options(fit: str) -> str:
@@ -47,30 +47,47 @@ def simulate_page(source: FitSource, *, follows_project: bool = False) -> Sheet:
         process_inputs(page)
     page.heading("What is charted")
     for number, age in enumerate(phrases.spread_ages(source.ages), 1):
-        page.input(f"Age {number}", f"FanAge_{number}", age, "An age that was fitted.")
+        meaning = "Each must be an age that was fitted." * (number == 1)
+        page.input(f"Fan {number}", f"FanAge_{number}", age, meaning, number_format='"age "0')
     terms = "Which kappa, if the model has several."
     page.input("Period term", "FanTerm", 1, terms, choices=("1", "2", "3"))
     for band, level in _BANDS.items():
         meaning = "The share of the paths that lie inside it." * (band == "Inner")
         page.input(f"{band} band", f"{band}Band", level, meaning, number_format="0.0%")
-    bands = [page.cell(f"{band}Band") for band in _BANDS]
 
     levels = ' & " " & '.join(f"{band}Band" for band in _BANDS)
     options = f'{simulation_options(fit)} & "; history=true; levels=" & {levels}'
+    _chart_rates(page, fit, options)
+    _chart_indices(page, fit, options)
+    return page.sheet()
+
+
+def _chart_rates(page: Page, fit: str, options: str) -> None:
+    fans = []
+    for number, colour in enumerate(PALETTE[:3], 1):
+        rates = f'MORT_FAN({fit}, "q", FanHorizon, FanAge_{number}, {options})'
+        table = _fan_table(page, f"Fan {number}: q", f"RateFan_{number}", rates, RATE)
+        median = replace(table.series(2), name=page.cell(f"FanAge_{number}"))
+        fans.append(fan(median, _edges(page, table), colour))
+    medians_only = [
+        replace(series, in_legend=series is each[0]) for each in fans for series in each
+    ]
+    chart = xy_chart("Rates at the ages chosen", YEAR_AXIS, phrases.rate_axis(), medians_only)
+    page.chart(replace(chart, height=_TALL))
+    page.chart(xy_chart("Rates at the first of them", YEAR_AXIS, "q", fans[0]))
+
+
+def _chart_indices(page: Page, fit: str, options: str) -> None:
     term = f'MIN(FanTerm, COLUMNS(MORT_GET({fit}, "kappa")) - 1)'
     kappa = f'MORT_FAN({fit}, "kappa", FanHorizon, , {options} & "; index=" & {term})'
-    table = _fan_table(page, "Period index", "KappaFan", kappa, "0.0000")
-    _chart(page, "Period index", YEAR_AXIS, Axis("kappa, of the term chosen"), table, bands)
     gamma = f'MORT_FAN({fit}, "gamma", FanHorizon, , {options})'
     gamma = f'IF({has_table(fit, "gamma")}, {gamma}, {{"cohort","none"}})'
-    table = _fan_table(page, "Cohort effect", "GammaFan", gamma, "0.0000")
-    born = Axis("Year of birth", "0")
-    _chart(page, "Cohort effect (LC and CBD have none)", born, Axis("gamma"), table, bands)
-    for number in (1, 2, 3):
-        rates = f'MORT_FAN({fit}, "q", FanHorizon, FanAge_{number}, {options})'
-        table = _fan_table(page, f"q at age {number}", f"RateFan_{number}", rates, RATE)
-        _chart(page, f"Rates at age {number}", YEAR_AXIS, phrases.rate_axis(), table, bands)
-    return page.sheet()
+    for title, name, formula, x, y in (
+        ("Period index", "KappaFan", kappa, YEAR_AXIS, "kappa, of the term chosen"),
+        (phrases.COHORT_EFFECT, "GammaFan", gamma, phrases.BIRTH_AXIS, "gamma"),
+    ):
+        table = _fan_table(page, title, name, formula, "0.0000")
+        page.chart(fan_chart(title, x, y, table.series(2), _edges(page, table)))
 
 
 def _fan_table(page: Page, caption: str, name: str, fan: str, number_format: str) -> Placed:
@@ -79,9 +96,8 @@ def _fan_table(page: Page, caption: str, name: str, fan: str, number_format: str
     return page.table(caption, name, f"={fan}", formats, widths=widths)
 
 
-def _chart(page: Page, title: str, x: Axis, y: Axis, table: Placed, bands: list[Area]) -> None:
-    edges = [
-        (replace(table.series(3 + 2 * number), name=band), table.series(4 + 2 * number))
-        for number, band in enumerate(bands)
+def _edges(page: Page, table: Placed) -> list[tuple[Series, Series]]:
+    return [
+        (replace(table.series(lower), name=page.cell(f"{band}Band")), table.series(lower + 1))
+        for lower, band in zip(range(3, 3 + 2 * len(_BANDS), 2), _BANDS, strict=True)
     ]
-    page.chart(fan_chart(title, x, y, table.series(2), edges))
