@@ -55,7 +55,7 @@ class Portfolio:
 
     @cached_property
     def elapsed(self) -> FloatArray:
-        """The part of a year since the last anniversary. A deferred annuity's are from its start."""
+        """The part of a year since the last anniversary; none for a deferred annuity."""
         part = self.duration - np.floor(self.duration)
         return np.where((self.defer > 0) | (part < INSTANT) | (part > 1 - INSTANT), 0.0, part)
 
