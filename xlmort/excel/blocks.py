@@ -22,7 +22,7 @@ import numpy as np
 from xlmort.arrays import FloatArray
 from xlmort.errors import XlmortError, listing
 from xlmort.excel.argument import Argument
-from xlmort.excel.cells import LONGEST_TEXT, Cell, Rows, is_blank, show
+from xlmort.excel.cells import LONGEST_TEXT, Cell, Rows, as_error, is_blank, show
 from xlmort.version import __version__
 
 FORMAT_VERSION = 1
@@ -164,6 +164,8 @@ def _text(cell: Cell) -> str:
 
 def _token(cell: Cell) -> str:
     """A cell for the checksum. Hosts may swap numbers, numbers as text, and TRUE and 1."""
+    if error := as_error(cell):
+        return error.code
     if isinstance(cell, int | float):
         return f"{cell + 0.0:.15g}"
     text = "" if cell is None else str(cell).strip()

@@ -1,6 +1,7 @@
 """Bounded caches keyed by content. They only ever save time."""
 
 import hashlib
+import io
 import pickle
 from collections import OrderedDict
 from collections.abc import Hashable
@@ -11,7 +12,12 @@ T = TypeVar("T")
 
 def digest(content: object) -> bytes:
     """Equal digests mean equal content. The pickle is only hashed, never loaded."""
-    return hashlib.sha256(pickle.dumps(content, protocol=5)).digest()
+    written = io.BytesIO()
+    pickler = pickle.Pickler(written, protocol=5)
+    # Cells hold no cycles, and remembering each text object would take most of the time.
+    pickler.fast = True
+    pickler.dump(content)
+    return hashlib.sha256(written.getbuffer()).digest()
 
 
 class Cache(Generic[T]):
