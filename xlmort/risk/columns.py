@@ -16,7 +16,7 @@ from xlmort.risk.formula import Variable
 from xlmort.tables.spelling import SEXES, is_missing, parse_number, parse_span, usual_name
 
 BLANK = "(blank)"
-"""The class of missing values."""
+"""The class of blank cells. As in a tree, `NA` is a class of its own, except among numbers."""
 
 _DATE_SERIALS = (10_000, 80_000)
 
@@ -53,7 +53,9 @@ class Column:
         if array.dtype.kind in "iuf":
             return cls.from_numbers(name, array.astype(float), place)
         labels, codes = np.unique(array.astype(str), return_inverse=True)
-        absent = {"None", "<NA>"} - {each for each in array.tolist() if isinstance(each, str)}
+        absent = {"None", "<NA>", "nan"} - {
+            each for each in array.tolist() if isinstance(each, str)
+        }
         texts = ["" if label in absent else label for label in labels.tolist()]
         return cls.from_values(name, codes, texts, place)
 
@@ -71,7 +73,7 @@ class Column:
         texts: dict[str, int] = {}
         for position, value in enumerate(values):
             if isinstance(value, str):
-                text = BLANK if is_missing(value) else " ".join(value.split())
+                text = " ".join(value.split()) or BLANK
                 if (number := _number_in(text)) is None:
                     text_codes[position] = texts.setdefault(text, len(texts))
                     continue
@@ -84,7 +86,7 @@ class Column:
 
     @property
     def missing(self) -> BoolArray:
-        return np.array([*(text == BLANK for text in self.texts), False])[self.codes]
+        return np.array([*map(marks_missing, self.texts), False])[self.codes]
 
     @property
     def wordy(self) -> BoolArray:
@@ -145,6 +147,10 @@ LOOKS_LIKE_DATE = (
 )
 
 
+def marks_missing(text: str) -> bool:
+    return text == BLANK or is_missing(text)
+
+
 def _number_in(text: str) -> float | None:
     """Text such as `1,234`, which reads two ways, stays text."""
     try:
@@ -155,7 +161,7 @@ def _number_in(text: str) -> float | None:
 
 def class_identity(column: str, label: str) -> str:
     """What the spellings of one class share: `Male` is `m` in a sex column, and `1.0` is `1`."""
-    if is_missing(label):
+    if not label.strip():
         return BLANK
     if (number := _number_in(label)) is not None:
         return f"{number + 0.0:.15g}"
@@ -201,7 +207,7 @@ def classify(variable: Variable, column: Column) -> Classes:
 def _banded(variable: Variable, column: Column) -> Classes:
     labels = band_labels(variable.numbers)
     bands = sorted_bands(labels)
-    of_text = [len(labels) if x == BLANK else enclosing_band(x, bands) for x in column.texts]
+    of_text = [len(labels) if marks_missing(x) else enclosing_band(x, bands) for x in column.texts]
     codes = np.where(
         column.codes < 0,
         np.searchsorted(variable.numbers, column.numbers, side="right"),

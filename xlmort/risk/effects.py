@@ -9,7 +9,15 @@ from numpy.typing import ArrayLike
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import Faults, XlmortError, listing, suggest
 from xlmort.risk.bands import Band, band_if_clear, enclosing_band, find_bands, sorted_bands
-from xlmort.risk.columns import LOOKS_LIKE_DATE, Column, class_identity, combinations, transformed
+from xlmort.risk.columns import (
+    BLANK,
+    LOOKS_LIKE_DATE,
+    Column,
+    class_identity,
+    combinations,
+    marks_missing,
+    transformed,
+)
 from xlmort.risk.formula import Term, Variable, term_text
 from xlmort.tables.spelling import header_key
 
@@ -128,8 +136,11 @@ def _match(
     if (by_hand or variable.transform == "band") and (numbers.size or ranges):
         try:
             banded = sorted_bands(labels)
-        except XlmortError as problem:
-            raise XlmortError(f"In the classes of {variable.column}, {problem}") from None
+        except XlmortError as fault:
+            raise XlmortError(f"In the classes of {variable.column}, {fault}") from None
+    for each, text in enumerate(column.texts):
+        if of_text[each] < 0 and marks_missing(text):
+            of_text[each] = position.get(BLANK, -1)
     for each in ranges:
         of_text[each] = enclosing_band(column.texts[each], banded)
     found: IntArray = np.array([*of_text, -1])[column.codes]

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from xlmort.arrays import BoolArray, FloatArray
@@ -100,7 +101,9 @@ class Family:
         """As R's logLik, which takes the dispersion as deviance / rows. None if there is none."""
         mean, rows = exposure * rates, len(response)
         if self.name == "poisson":
-            terms: FloatArray = special.xlogy(response, mean) - mean - special.gammaln(response + 1)
+            terms: NDArray[np.floating] = (
+                special.xlogy(response, mean) - mean - special.gammaln(response + 1)
+            )
         elif self.name == "binomial":
             trials, events = exposure.round(), response.round()
             terms = special.xlogy(response, rates) + special.xlog1py(exposure - response, -rates)

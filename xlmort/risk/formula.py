@@ -222,9 +222,12 @@ class _Parser:
 
     def _number(self) -> float:
         sign = -1 if self._take("-") else 1
-        if not re.fullmatch(_NUMBER, self._peek()) or not math.isfinite(float(self._peek())):
+        is_number = re.fullmatch(_NUMBER, self._peek())
+        number = float(f"{float(self._peek()):.15g}") if is_number else math.inf
+        if math.isinf(number):
             raise self._unexpected("a number")
-        return sign * float(f"{float(self._next()):.15g}") + 0.0
+        self._next()
+        return sign * number + 0.0
 
     def _name(self) -> str:
         token = self._peek()

@@ -183,9 +183,9 @@ def _cautions(
     notes = []
     if dropped:
         notes.append(
-            f"Left out as aliased: {listing(dropped, 6)}. No row has those classes, or earlier terms "
-            "already cover them. Fitted rates are unaffected, but the ratios of that interaction "
-            "may not be against the base classes."
+            f"Left out as aliased: {listing(dropped, 6)}. No row has those classes, or earlier "
+            "terms already cover them. Fitted rates are unaffected, but the ratios of that "
+            "interaction may not be against the base classes."
         )
     if np.isnan(dispersion):
         notes.append(

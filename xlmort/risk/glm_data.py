@@ -145,7 +145,7 @@ def _variables(
         if BLANK in classes.labels:
             notes.append(
                 f"{np.sum(classes.codes == classes.labels.index(BLANK))} row(s) where "
-                f"{variable.column} is blank or NA form the class {BLANK}."
+                f"{variable.column} is missing form the class {BLANK}."
             )
         if variable.transform == "band" and len({*classes.labels} - {BLANK}) <= len(
             variable.numbers

@@ -15,7 +15,7 @@ from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError
 from xlmort.risk.families import Family
 
-_ITERATIONS = (30, 500)
+_ITERATIONS = (25, 500)
 """Links such as the identity converge slowly. Only a small fit can afford to wait for them."""
 _AFFORDABLE_WORK = 2e9
 _TOLERANCE = 1e-10

@@ -11,7 +11,7 @@ from xlmort.risk.columns import Column
 from xlmort.risk.families import Family
 from xlmort.tables.spelling import usual_name
 
-LARGEST_NUMBER = 1e15
+SMALLEST_NUMBER, LARGEST_NUMBER = 1e-60, 1e15
 _LEAST_EXPOSURE = 1e-15
 
 
@@ -49,6 +49,8 @@ def observe(
     for column in [response, *([] if exposure is None else [exposure]), *numeric]:
         column.refuse(column.wordy, "is not a plain number. Put a number there.")
         column.refuse(np.abs(column.numbers) > LARGEST_NUMBER, "is too large. Correct it.")
+        is_tiny = (column.numbers != 0) & (np.abs(column.numbers) < SMALLEST_NUMBER)
+        column.refuse(is_tiny, "is too small to work with. Put 0 there, or change its units.")
         if (lost := column.missing & used).any():
             notes.append(
                 f"{lost.sum()} row(s) with no {column.name} were left out; the first is "

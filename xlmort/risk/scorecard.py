@@ -39,7 +39,7 @@ class Scorecard:
         for factor, label, weight in lines:
             if not 0 < weight < math.inf:
                 raise XlmortError(f"the weight of {factor} {label} is not above zero. Correct it.")
-            if header_key(factor) == header_key(BASE_RATE):
+            if is_base_rate(factor):
                 base_rates.append(weight)
             else:
                 logged.append((factor, label, math.log(weight)))
@@ -63,6 +63,11 @@ class Scorecard:
         return scores
 
 
+def is_base_rate(factor: str) -> bool:
+    """Backticks mark a column that happens to have that name."""
+    return header_key(factor) == header_key(BASE_RATE) and "`" not in factor
+
+
 def scorecard_lines(model: RateModel) -> list[Line]:
     """The base rate and the weights whose product is the model's rate."""
     if model.family.link != "log":
@@ -73,6 +78,8 @@ def scorecard_lines(model: RateModel) -> list[Line]:
     logged = [(BASE_RATE, "all", model.constant)]
     for effect, name in zip(model.effects, plain, strict=True):
         factor = name if plain.count(name) == 1 else term_text(effect.term)
+        if is_base_rate(factor):
+            factor = ":".join(f"`{variable.column}`" for variable in effect.term)
         logged += [(factor, class_text(effect, x), value) for x, value in effect.values.items()]
     if extreme := [factor for factor, _, value in logged if abs(value) > 700]:
         raise XlmortError(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from xlmort.errors import Faults
 from xlmort.excel.argument import Argument
 from xlmort.excel.blocks import read_block
-from xlmort.excel.cells import Result
+from xlmort.excel.cells import Result, Rows
 from xlmort.excel.functions.glm import GLM, GLM_EXAMPLE
 from xlmort.excel.reading.lives import column_beside
 from xlmort.excel.reading.risk_models import scoring_model
@@ -28,7 +28,8 @@ from xlmort.risk.scorecard import scorecard_lines
 def scorecard(glm: Argument) -> Result:
     model = read_rate_model(read_block(glm, "glm"))
     with glm.blamed():
-        return [list(HEADER), *map(list, scorecard_lines(model))]
+        lines: Rows = [[factor, label, weight] for factor, label, weight in scorecard_lines(model)]
+    return [[*HEADER], *lines]
 
 
 @worksheet_function(

@@ -24,7 +24,7 @@ from xlmort.experience.actual_expected import compare
 from xlmort.experience.groups import as_class
 from xlmort.risk.columns import Classes, classify, combinations
 from xlmort.risk.formula import Variable, parse_term
-from xlmort.risk.observations import Observations, observe
+from xlmort.risk.observations import SMALLEST_NUMBER, Observations, observe
 from xlmort.risk.validation import Validation, gini, quantile_groups
 from xlmort.tables.spelling import header_key
 
@@ -102,8 +102,8 @@ def _rated_rows(risk: RiskModel, table: Table, options: Options) -> tuple[Observ
     faults = Faults(len(table))
     rates = risk.rates(table, faults)
     faults.flag(
-        rates <= 0,
-        lambda row: f"{response.place(row)}: the model's rate is not above zero. Use link=log.",
+        (rates < SMALLEST_NUMBER) | (rates > 1 / SMALLEST_NUMBER),
+        lambda row: f"{response.place(row)}: its rate, {rates[row]:.3g}, is out of range.",
     )
     omit = options.choice("missing", ("refuse", "omit")) == "omit"
     if (unrated := faults.failed[seen.used]).any():

@@ -9,7 +9,7 @@ import numpy as np
 
 from xlmort.arrays import FloatArray
 from xlmort.errors import Faults, XlmortError
-from xlmort.excel.cells import Cell, CellError, Rows, as_error, to_label
+from xlmort.excel.cells import Cell, CellError, Rows, as_error, is_blank, to_label
 from xlmort.excel.reading.experience import refuse_totals
 from xlmort.excel.reading.table import Table
 from xlmort.risk.columns import Column
@@ -25,7 +25,10 @@ def read_column(table: Table, name: str, faults: Faults | None = None) -> Column
 
     if type(table.rows[0][index]) in (float, int):
         with suppress(XlmortError):
-            return Column.from_numbers(header, table.numbers(name, allow_missing=True), place)
+            numbers = table.numbers(name, allow_missing=True)
+            gaps: list[int] = np.flatnonzero(np.isnan(numbers)).tolist()
+            if all(is_blank(table.rows[row][index]) for row in gaps):
+                return Column.from_numbers(header, numbers, place)
     codes, values = table.distinct(name, _value if faults is None else _value_or_problem)
     if faults is not None:
         unreadable = np.array([isinstance(value, XlmortError) for value in values])

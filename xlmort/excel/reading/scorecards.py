@@ -7,7 +7,7 @@ from xlmort.excel.argument import Argument
 from xlmort.excel.blocks import block_kind
 from xlmort.excel.cells import is_blank, to_label, to_number
 from xlmort.risk.columns import BLANK
-from xlmort.risk.scorecard import BASE_RATE, Line, Scorecard
+from xlmort.risk.scorecard import Line, Scorecard, is_base_rate
 from xlmort.tables.spelling import header_key
 
 HEADER = ("factor", "class", "weight")
@@ -61,7 +61,7 @@ def _lines(argument: Argument) -> Iterator[Line]:
         if weight is None or weight <= 0:
             problem = f"{factor[:40]} has no weight above zero here. Give one; 1 has no effect."
             raise argument.error_at(row, columns[2], problem)
-        if not label and header_key(factor) != header_key(BASE_RATE):
+        if not label and not is_base_rate(factor):
             problem = f"the class is missing. Name it, or write {BLANK} for lives with no value."
             raise argument.error_at(row, columns[1], problem)
         yield factor, label, weight
