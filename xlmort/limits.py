@@ -39,6 +39,10 @@ GLM_WORK = Limit("units of work in a GLM", 4_000_000_000, "Use fewer terms or fo
 SCORECARD_ROWS = Limit("rows in a scorecard", 20_000, "Select only the scorecard.")
 PATH_YEARS = Limit("paths x years", 10_000_000, "Choose fewer paths or a shorter horizon.")
 REFIT_WORK = Limit("steps of work in refitting", 600_000_000, "Choose fewer refits.")
+BACKTEST_WORK = Limit(
+    "fits x (ages + years) squared", 12_000_000, "Choose fewer models, origins, ages or years."
+)
+COHERENT_GROUPS = Limit("groups in a coherent model", 50, "Filter to fewer groups.")
 LEVELS = Limit("levels or quantiles", 200, "Ask for fewer.")
 SERIES = Limit("years in a time series", 500, "Choose a shorter span.")
 ARIMA_WORK = Limit("steps of work in fitting ARIMA", 20_000_000, "Choose fewer or lower orders.")

@@ -43,7 +43,7 @@ def time_gnm(grid, exposure, weighted, model, link):
 
 def time_pystmomo(grid, exposure, weighted, model, link):
     """None for a model that it lacks. The deviance is of its fitted rates, by our formula."""
-    if not hasattr(pystmomo, model.lower()):
+    if model in ("PLAT", "RH"):  # its RH always has a free cohort loading
         return None
     declared = getattr(pystmomo, model.lower())(link)
     with warnings.catch_warnings():

@@ -1,11 +1,12 @@
 """Turns the engine's tables into rows of cells."""
 
-from collections.abc import Iterable, Mapping
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from xlmort.arrays import FloatArray, IntArray
-from xlmort.excel.cells import Cell, Rows
+from xlmort.excel.cells import LONGEST_TEXT, Cell, Rows
 from xlmort.excel.options import Option, Options
 from xlmort.tables.rates import Rates, m_from_q
 
@@ -25,6 +26,13 @@ def columns_to_cells(columns: Mapping[str, Iterable[object]]) -> Rows:
         column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()
     ]
     return [list(columns), *map(list, zip(*values, strict=True))]
+
+
+def noted_rows(header: Sequence[str], rows: Sequence[tuple[list[Cell], Sequence[str]]]) -> Rows:
+    """Rows that end with their notes, which run on into further columns if they are long."""
+    body: Rows = [[*cells, *textwrap.wrap(" ".join(notes), LONGEST_TEXT)] for cells, notes in rows]
+    more = range(2, max(map(len, body)) - len(header) + 1)
+    return [[*header, "note", *(f"note {number}" for number in more)], *body]
 
 
 def grid_to_cells(corner: str, ages: IntArray, years: IntArray, values: FloatArray) -> Rows:

@@ -185,6 +185,8 @@ class Design:
             for power in range(constraint.degree + 1):
                 row = np.zeros(self.size)
                 row[members] = centred**power - ((centred**power).mean() if power else 0.0)
+                if constraint.weights is not None and not power:
+                    row[place] *= constraint.weights
                 rows.append(row)
                 targets.append(0.0 if power else constraint.total)
         return np.array(rows).reshape(len(rows), self.size), np.array(targets)

@@ -24,12 +24,14 @@ class Constraint:
     """A parameter sums to `total` and has no polynomial trend up to `degree`.
 
     `parameter` is `alpha`, `beta1`, `kappa1`, `kappa2` ..., `cohort_loading` or `gamma`. So
-    `Constraint("gamma", degree=1)` is sum gamma = 0 and sum c * gamma = 0.
+    `Constraint("gamma", degree=1)` is sum gamma = 0 and sum c * gamma = 0. With `weights`, one for
+    each of the parameter's values, the sum is weighted.
     """
 
     parameter: str
     total: float = 0.0
     degree: int = 0
+    weights: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True)

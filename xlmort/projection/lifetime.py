@@ -58,6 +58,15 @@ class Route:
         """One row of rates by year of age. It is refused wherever `close` would refuse it."""
         return self._q(central_future(forecast), may_level=False)[0]
 
+    def projected_q(self, rates: Rates) -> FloatArray:
+        """The same, from any projection for the fitted ages."""
+
+        def q(ages: IntArray, years: IntArray) -> FloatArray:
+            assert rates.years is not None
+            return rates.q[ages - rates.first_age, years - int(rates.years[0]), None]
+
+        return self._q(q, may_level=False)[0]
+
     def simulated_q(self, futures: Futures) -> tuple[FloatArray, BoolArray]:
         """Paths by years of age; and which paths had a year that the law could not follow.
 

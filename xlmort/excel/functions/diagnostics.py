@@ -1,13 +1,11 @@
 """Comparing models, and reading their residuals."""
 
-import textwrap
-
 import numpy as np
 
 from xlmort.errors import XlmortError
 from xlmort.excel.argument import Argument
 from xlmort.excel.blocks import read_block
-from xlmort.excel.cells import LONGEST_TEXT, Cell, CellError, Result, Rows
+from xlmort.excel.cells import Cell, CellError, Result
 from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.experience import AGES, EXPERIENCE, YEARS, read_experience
 from xlmort.excel.reading.fitting import (
@@ -19,7 +17,7 @@ from xlmort.excel.reading.fitting import (
 )
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
 from xlmort.excel.stored.fit import KIND, fit_from_block
-from xlmort.excel.writing import columns_to_cells, grid_to_cells
+from xlmort.excel.writing import columns_to_cells, grid_to_cells, noted_rows
 from xlmort.models import diagnostics
 from xlmort.models.cells import weighted_cells
 from xlmort.models.fit import HUNT_VILLEGAS, Fit
@@ -52,18 +50,16 @@ def compare(
     # Cells that no model could fit are a fault of the call, not of one model.
     weighted_cells(grid, settings[0].clip, settings[0].exclude)
     fits: list[Fit] = []
-    failures: Rows = []
+    failures: list[tuple[list[Cell], list[str]]] = []
     for each in settings:
         try:
             fits.append(each.fit(grid))
         except XlmortError as problem:
             missing = [CellError("#N/A", str(problem))] * len(_STATISTICS)
-            failures.append([each.model.name, *missing, False, missing[0], *_lines(str(problem))])
+            failures.append(([each.model.name, *missing, False, missing[0]], [str(problem)]))
     ranked = diagnostics.ranked(fits, options.choice("rank", ("aic", "bic")))
-    rows = [_comparison_row(fit, rank) for rank, fit in enumerate(ranked, 1)] + failures
-    header: list[Cell] = ["model", *_STATISTICS, "converged", "rank", "note"]
-    header += [f"note {extra + 2}" for extra in range(max(map(len, rows)) - len(header))]
-    return [header, *rows]
+    rows = [(_comparison_row(fit, rank), _short_notes(fit)) for rank, fit in enumerate(ranked, 1)]
+    return noted_rows(["model", *_STATISTICS, "converged", "rank"], rows + failures)
 
 
 def _comparison_row(fit: Fit, rank: int) -> list[Cell]:
@@ -75,17 +71,12 @@ def _comparison_row(fit: Fit, rank: int) -> list[Cell]:
         *(no_freedom if value is None else value for value in statistics),
         fit.converged,
         rank if fit.converged else unranked,
-        *_lines(" ".join(_short_notes(fit))),
     ]
 
 
 def _short_notes(fit: Fit) -> list[str]:
     constrained = ["Hunt-Villegas constraint."] if fit.constraint == HUNT_VILLEGAS else []
     return constrained + [note for note in fit.notes if "Hunt-Villegas" not in note]
-
-
-def _lines(text: str) -> list[str]:
-    return textwrap.wrap(text, LONGEST_TEXT)
 
 
 @worksheet_function(

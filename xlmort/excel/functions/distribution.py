@@ -11,19 +11,25 @@ from xlmort.excel.argument import Argument
 from xlmort.excel.blocks import read_block
 from xlmort.excel.cells import LONGEST_TEXT, Cell, CellError, Result, Rows
 from xlmort.excel.options import Option, Options
-from xlmort.excel.reading.closure import CLOSURE_OPTIONS, read_closure
-from xlmort.excel.reading.contracts import ANNUITY_OPTIONS, LONGEST_TERM, read_annuity
+from xlmort.excel.reading.closure import read_closure
 from xlmort.excel.reading.fitting import FITTED_EXPERIENCE, experience_of
 from xlmort.excel.reading.interest import INTEREST, rate_option, read_interest
 from xlmort.excel.reading.projection import FIT, read_projection_settings
-from xlmort.excel.reading.simulation import SIMULATION_OPTIONS, percent, read_paths, read_shares
+from xlmort.excel.reading.simulation import (
+    LIFE_ANNUITY_OPTIONS,
+    SIMULATION_OPTIONS,
+    percent,
+    read_life_annuity,
+    read_paths,
+    read_share,
+    read_shares,
+)
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
 from xlmort.excel.stored.fit import KIND, fit_from_block
 from xlmort.excel.writing import columns_to_cells
 from xlmort.life.survival import Survival
 from xlmort.models.fit import Fit
 from xlmort.pricing import capital
-from xlmort.pricing.annuities import Annuity
 from xlmort.pricing.interest import FlatRate
 from xlmort.projection.distribution import Sample, Valuation, distribution
 from xlmort.projection.lifetime import Life
@@ -33,9 +39,7 @@ _QUANTILES = (0.005, 0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975, 0.995)
 _SHARED_OPTIONS = (
     Option("show", "summary (default), or paths for the value on each path."),
     *SIMULATION_OPTIONS,
-    Option("term", "The annuity's most years of payment, after any deferment. Default: life."),
-    *ANNUITY_OPTIONS,
-    *CLOSURE_OPTIONS,
+    *LIFE_ANNUITY_OPTIONS,
 )
 
 
@@ -146,12 +150,12 @@ def value_at_risk(
     exact_age = age.number(low=0, high=limits.OLDEST_AGE)
     level, stress = capital.LEVEL, capital.STRESS
     if not _shows_paths(options):
-        level, stress = _share(options, "level", level), _share(options, "stress", stress)
+        level, stress = read_share(options, "level", level), read_share(options, "stress", stress)
     found = capital.longevity_capital(
         fitted,
         experience_of(block, experience, options),
         exact_age,
-        _annuity(exact_age, options),
+        read_life_annuity(exact_age, options),
         read_interest(interest),
         settings,
         closure=read_closure(options),
@@ -188,22 +192,8 @@ def _valuation(
         return partial(Survival.expectancy, curtate=options.flag("curtate")), np.inf
     if not options.has("interest"):
         raise options.error("interest", 'an annuity needs a rate. Add one, as in "interest=4%".')
-    annuity, interest = _annuity(age, options), FlatRate(rate_option(options, "interest"))
+    annuity, interest = read_life_annuity(age, options), FlatRate(rate_option(options, "interest"))
     return capital.annuity_valuation(annuity, interest, paths), float(annuity.reach.max())
-
-
-def _annuity(age: float, options: Options) -> Annuity:
-    annuity = read_annuity(options, age, options.number("term", np.inf, 0, LONGEST_TERM))
-    if annuity.guarantee > annuity.term:
-        raise options.error("guarantee", "it is longer than the term. Shorten it.")
-    return annuity
-
-
-def _share(options: Options, key: str, default: float) -> float:
-    share, *others = read_shares(options, key, [default])
-    if others:
-        raise options.error(key, f"it takes one number. Give one such as {percent(default)}%.")
-    return share
 
 
 def _quantile_rows(

@@ -8,7 +8,6 @@ from xlmort.excel.blocks import Block, read_block
 from xlmort.excel.cells import Result
 from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.projection import (
-    FIT,
     PROJECTION_OPTIONS,
     UNCONVERGED,
     read_projection_settings,
@@ -19,6 +18,11 @@ from xlmort.excel.stored.surfaces import SURFACES, Surface
 from xlmort.excel.writing import MEASURE, rates_to_cells
 from xlmort.projection.project import fitted_rates, project
 from xlmort.tables.rates import Rates
+
+_MODEL = Parameter(
+    "fit", "The whole block from MORT_FIT, MORT_ENSEMBLE, MORT_COHERENT or MORT_NEURAL, as in B2#."
+)
+_GROUP = Option("group", "For a block from MORT_COHERENT: the group whose rates are wanted.")
 
 
 def _fitted(block: Block, options: Options) -> Rates:
@@ -39,8 +43,8 @@ SURFACES[KIND] = Surface(_fitted, _projected)
     "A model's rates for the ages and years that it was fitted to.",
     category="Fit and project",
     returns="table",
-    parameters=[FIT, OPTIONS],
-    options=[MEASURE, UNCONVERGED],
+    parameters=[_MODEL, OPTIONS],
+    options=[_GROUP, MEASURE, UNCONVERGED],
     example='=MORT_FITTED(Fit, "measure=m")',
 )
 def fitted(fit: Argument, options: Options) -> Result:
@@ -53,10 +57,11 @@ def fitted(fit: Argument, options: Options) -> Result:
     "Projects a model's rates for the years after its data.",
     category="Fit and project",
     returns="table",
-    parameters=[FIT, Parameter("horizon", "How many years to project."), OPTIONS],
+    parameters=[_MODEL, Parameter("horizon", "How many years to project."), OPTIONS],
     options=[
         *PROJECTION_OPTIONS,
         Option("history", "true to put the fitted years before the projected. Default false."),
+        _GROUP,
         MEASURE,
     ],
     example="=MORT_PROJECT(Fit, 50)",

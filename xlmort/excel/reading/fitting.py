@@ -1,7 +1,6 @@
 """The arguments and options shared by every function that fits age-period-cohort models."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from xlmort import limits
 from xlmort.excel.argument import Argument, choose
@@ -9,11 +8,11 @@ from xlmort.excel.blocks import Block
 from xlmort.excel.cells import Cell
 from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.experience import COLUMNS, EXPOSURE, experience_from_table, is_initial
-from xlmort.excel.reading.table import read_table
+from xlmort.excel.reading.table import Table, read_table
 from xlmort.excel.registry import Parameter
 from xlmort.models.catalogue import M8, MODELS, RH, named_model
-from xlmort.models.fit import AUTO, HUNT_VILLEGAS, USUAL, Fit, fit
-from xlmort.models.specification import Model
+from xlmort.models.fit import AUTO, HUNT_VILLEGAS, USUAL
+from xlmort.models.settings import FitSettings
 from xlmort.tables.experience import Experience, Span
 
 MODEL_NAMES = tuple(MODELS)
@@ -22,10 +21,11 @@ FITTED_EXPERIENCE = Parameter(
     "experience", "The range that the fit was made from. The fit's own filter and spans apply."
 )
 
+EXCLUDE = Option("exclude", "Years that get no weight, such as 2020-2021. Default none.")
 FIT_OPTIONS = (
     Option("link", "log (Poisson deaths; default) or logit (binomial deaths)."),
     Option("clip", "How many of the oldest and of the youngest cohorts get no weight. Default 0."),
-    Option("exclude", "Years that get no weight, such as 2020-2021. Default none."),
+    EXCLUDE,
     Option("cohort_loading", "RH only: 1 (default), or free to estimate it for each age."),
     Option(
         "constraint",
@@ -37,26 +37,17 @@ FIT_OPTIONS = (
 )
 
 
-@dataclass(frozen=True)
-class FitSettings:
-    model: Model
-    clip: int
-    exclude: tuple[int, ...]
-    constraint: str
-
-    def fit(self, experience: Experience) -> Fit:
-        return fit(
-            experience, self.model, clip=self.clip, exclude=self.exclude, constraint=self.constraint
+def read_model_names(
+    models: Argument, default: Sequence[str], others: Sequence[str] = ()
+) -> list[str]:
+    words = models.words()
+    with models.blamed():
+        return list(
+            dict.fromkeys(choose(word, (*MODEL_NAMES, *others)) for word in words or default)
         )
 
 
-def read_model_names(models: Argument, default: Sequence[str]) -> list[str]:
-    words = models.words()
-    with models.blamed():
-        return list(dict.fromkeys(choose(word, MODEL_NAMES) for word in words or default))
-
-
-def read_fit_settings(name: str, options: Options) -> FitSettings:
+def read_fit_settings(name: str, options: Options, clip: int = 0) -> FitSettings:
     """The settings for one of `MODEL_NAMES`. Options for other models are left unread."""
     free, xc, constraint = False, None, AUTO
     if name == RH.name:
@@ -67,7 +58,7 @@ def read_fit_settings(name: str, options: Options) -> FitSettings:
     link = options.choice("link", ("log", "logit"))
     return FitSettings(
         named_model(name, link, free_cohort_loading=free, xc=xc),
-        options.integer("clip", 0, 0, limits.OLDEST_AGE),
+        options.integer("clip", clip, 0, limits.OLDEST_AGE),
         tuple(options.integers("exclude")),
         constraint,
     )
@@ -78,12 +69,15 @@ def read_source(
 ) -> tuple[Experience, dict[str, Cell]]:
     """The experience to fit, and the fields by which a block says where it came from."""
     table = read_table(experience, COLUMNS, options)
-    initial = is_initial(options)
-    grid = experience_from_table(table, ages, years, initial=initial)
-    return grid, {
+    grid = experience_from_table(table, ages, years, initial=is_initial(options))
+    return grid, source_fields(table, options, grid.fingerprint)
+
+
+def source_fields(table: Table, options: Options, fingerprint: str) -> dict[str, Cell]:
+    return {
         "filter": table.selection or "none",
-        "exposure": "initial" if initial else "central",
-        "fingerprint": grid.fingerprint,
+        "exposure": "initial" if is_initial(options) else "central",
+        "fingerprint": fingerprint,
     }
 
 

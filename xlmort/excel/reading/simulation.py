@@ -2,9 +2,14 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from xlmort import limits
 from xlmort.excel.options import SEED, Option, Options
+from xlmort.excel.reading.closure import CLOSURE_OPTIONS
+from xlmort.excel.reading.contracts import ANNUITY_OPTIONS, LONGEST_TERM, read_annuity
 from xlmort.excel.reading.projection import DRIFT_UNCERTAINTY, PROJECTION_OPTIONS
+from xlmort.pricing.annuities import Annuity
 from xlmort.projection.simulation import PATHS
 from xlmort.tables.spelling import parse_number
 
@@ -15,6 +20,11 @@ SIMULATION_OPTIONS = (
     SEED,
     DRIFT_UNCERTAINTY,
     *PROJECTION_OPTIONS,
+)
+LIFE_ANNUITY_OPTIONS = (
+    Option("term", "The annuity's most years of payment, after any deferment. Default: life."),
+    *ANNUITY_OPTIONS,
+    *CLOSURE_OPTIONS,
 )
 
 
@@ -37,6 +47,20 @@ def read_shares(options: Options, key: str, default: Sequence[float]) -> list[fl
     if not all(0 < share < 1 for share in shares):
         raise options.error(key, "each must be above 0% and below 100%. Give one such as 95%.")
     return list(dict.fromkeys(round(share, 12) for share in shares))
+
+
+def read_life_annuity(age: float, options: Options) -> Annuity:
+    annuity = read_annuity(options, age, options.number("term", np.inf, 0, LONGEST_TERM))
+    if annuity.guarantee > annuity.term:
+        raise options.error("guarantee", "it is longer than the term. Shorten it.")
+    return annuity
+
+
+def read_share(options: Options, key: str, default: float) -> float:
+    share, *others = read_shares(options, key, [default])
+    if others:
+        raise options.error(key, f"it takes one number. Give one such as {percent(default)}%.")
+    return share
 
 
 def percent(share: float) -> str:

@@ -24,7 +24,7 @@ def fit_to_block(fit: Fit, source: Mapping[str, Cell]) -> Block:
 
 def fit_from_block(block: Block) -> Fit:
     ages, years = _axis(block, "ages"), _axis(block, "years")
-    kappa = _spread(block, "kappa", years)
+    kappa = spread(block, "kappa", years)
     has_cohort = "gamma" in block.tables
     cohorts = np.arange(years[0] - ages[-1], years[-1] - ages[0] + 1)
     return Fit(
@@ -37,11 +37,11 @@ def fit_from_block(block: Block) -> Fit:
         ages=ages,
         years=years,
         parameters=Parameters(
-            _spread(block, "alpha", ages)[0] if "alpha" in block.tables else np.zeros(len(ages)),
-            _spread(block, "beta", ages),
+            spread(block, "alpha", ages)[0] if "alpha" in block.tables else np.zeros(len(ages)),
+            spread(block, "beta", ages),
             kappa,
-            _spread(block, "beta0", ages)[0] if has_cohort else None,
-            _spread(block, "gamma", cohorts)[0] if has_cohort else None,
+            spread(block, "beta0", ages)[0] if has_cohort else None,
+            spread(block, "gamma", cohorts)[0] if has_cohort else None,
         ),
         clip=block.integer("clip"),
         exclude=tuple(years[np.isnan(kappa[0])].tolist()),
@@ -55,6 +55,21 @@ def fit_from_block(block: Block) -> Fit:
         last_deaths=block.column("last_year", "deaths"),
         last_exposure=block.column("last_year", "exposure"),
         notes=tuple(block.notes),
+    )
+
+
+def fit_to_tables(fit: Fit, prefix: str) -> dict[str, Rows]:
+    """A whole fit as tables of a larger block."""
+    fields = {**_settings(fit), **_statistics(fit)}
+    tables = {"fit": columns_to_cells({"item": fields, "value": fields.values()}), **_tables(fit)}
+    return {f"{prefix} {name}": table for name, table in tables.items()}
+
+
+def fit_from_tables(block: Block, prefix: str) -> Fit:
+    own = (name for name in block.tables if name.startswith(f"{prefix} "))
+    tables = {name.removeprefix(f"{prefix} "): block.tables[name] for name in own}
+    return fit_from_block(
+        Block(KIND, {str(item): value for item, value in tables["fit"][1:]}, tables)
     )
 
 
@@ -119,7 +134,7 @@ def _axis(block: Block, name: str) -> IntArray:
     return np.arange(int(first), int(last) + 1)
 
 
-def _spread(block: Block, name: str, axis: IntArray) -> FloatArray:
+def spread(block: Block, name: str, axis: IntArray) -> FloatArray:
     """A table's series over the whole axis, with NaN where it has no row."""
     numbers = block.numbers(name)
     series = np.full((numbers.shape[1] - 1, len(axis)), np.nan)

@@ -1,0 +1,122 @@
+"""Which models forecast well, out of sample."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from xlmort.excel.argument import Argument
+from xlmort.excel.cells import Cell, CellError, Result, Rows
+from xlmort.excel.options import Option, Options
+from xlmort.excel.reading import forecasts
+from xlmort.excel.reading.experience import AGES, EXPERIENCE, YEARS, read_experience
+from xlmort.excel.reading.fitting import FIT_OPTIONS, read_fit_settings, read_model_names
+from xlmort.excel.reading.projection import PROCESS_OPTIONS, read_projection_settings
+from xlmort.excel.reading.simulation import read_share
+from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
+from xlmort.excel.writing import noted_rows
+from xlmort.projection import ensemble
+from xlmort.projection.backtest import HORIZON, LEVEL, Backtest, Trials, backtest, naive_trend
+from xlmort.projection.hindsight import Hindsight, Method, Prediction
+
+ENSEMBLE, NAIVE = "ENSEMBLE", "NAIVE"
+_MODELS = ("LC", "CBD", "APC", "RH", "M6", "M7")
+_STATISTICS = ("rmse", "bias", "ex_rmse", "ex_bias", "coverage")
+_KEYS = {"horizon": ("horizon",), "model": (), "origin": ("origin", "horizon")}
+
+
+@worksheet_function(
+    "MORT_BACKTEST",
+    "Refits models at past origins and scores their forecasts, beside a naive trend.",
+    category="Fit and project",
+    returns="table",
+    parameters=[
+        EXPERIENCE,
+        Parameter(
+            "models",
+            f"A list, or a range. Default {' '.join(_MODELS)}. ENSEMBLE adds MORT_ENSEMBLE's "
+            "default, learnt afresh at each origin.",
+            optional=True,
+        ),
+        AGES,
+        YEARS,
+        OPTIONS,
+    ],
+    options=[
+        *forecasts.BACKTEST_OPTIONS,
+        Option(
+            "by",
+            "horizon (default), for a row for each model and horizon; model, for all horizons "
+            "together; or origin, for each forecast.",
+        ),
+        Option("level", "The interval whose coverage is measured. Default 95%."),
+        Option("drift_uncertainty", "Whether intervals allow for error in drifts. Default true."),
+        *PROCESS_OPTIONS,
+        *FIT_OPTIONS,
+    ],
+    filters=True,
+    example='=MORT_BACKTEST(Experience, "LC M6", "55-89", , "sex=M; clip=3; origins=10")',
+)
+def backtest_table(
+    experience: Argument, models: Argument, ages: Argument, years: Argument, options: Options
+) -> Result:
+    names = [*read_model_names(models, _MODELS, (ENSEMBLE, NAIVE)), NAIVE]
+    grid = read_experience(experience, options, ages.span(), years.span())
+    horizon = forecasts.read_horizon(options, HORIZON)
+    by, level = options.choice("by", list(_KEYS)), read_share(options, "level", LEVEL)
+    past = Hindsight(grid, max(horizon, ensemble.HORIZON), options.integers("exclude"))
+    origins = forecasts.read_origins(past, options)
+    forecasters = {name: _forecaster(name, past, options) for name in names}
+    member_fits = len(forecasts.MEMBER_MODELS) * (len(origins) + ensemble.ORIGINS)
+    past.check_work(len(origins) * len(forecasters) + member_fits * (ENSEMBLE in names))
+    header = [
+        "model",
+        *_KEYS[by],
+        *(("forecast_ex", "observed_ex") if by == "origin" else ("origins",)),
+    ]
+    rows: list[tuple[list[Cell], list[str]]] = []
+    for name, predict in forecasters.items():
+        found = backtest(past, predict, origins, horizon, level)
+        first, *rest = _rows(found, by) or [_nothing(found, len(header) - 1 + len(_STATISTICS))]
+        rows += [([name, *first], [*found.notes, *(() if rows else grid.notes)])]
+        rows += [([name, *row], []) for row in rest]
+    return noted_rows([*header, *_STATISTICS], rows)
+
+
+def _forecaster(name: str, past: Hindsight, options: Options) -> Callable[[int], Prediction]:
+    if name == NAIVE:
+        return partial(naive_trend, past)
+    if name == ENSEMBLE:
+        members = forecasts.members(forecasts.MEMBER_MODELS, options)
+        return partial(ensemble.predict_from, past, members)
+    projection = replace(
+        read_projection_settings(options), drift_uncertainty=options.flag("drift_uncertainty", True)
+    )
+    return partial(past.predict, Method(read_fit_settings(name, options), projection))
+
+
+def _rows(found: Backtest, by: str) -> Rows:
+    trials, keys = found.trials, _KEYS[by]
+    if not trials.origin.size:
+        return []
+    if not keys:
+        return [_summary(trials, by)]
+    groups = sorted(set(zip(*(getattr(trials, key).tolist() for key in keys), strict=True)))
+    return [
+        [*group, *_summary(trials.where(**dict(zip(keys, group, strict=True))), by)]
+        for group in groups
+    ]
+
+
+def _summary(trials: Trials, by: str) -> list[Cell]:
+    lead: list[float] = [len(set(trials.origin.tolist()))]
+    if by == "origin":
+        lead = [float(trials.forecast_ex[0]), float(trials.observed_ex[0])]
+    unobserved = CellError("#N/A", "Those years lack deaths or exposure. Narrow the ages.")
+    values = [*lead, *trials.statistics().values()]
+    return [unobserved if math.isnan(value) else value for value in values]
+
+
+def _nothing(found: Backtest, width: int) -> list[Cell]:
+    reason = " ".join(found.notes) or "Every year after the origins is excluded."
+    return [CellError("#N/A", reason)] * width

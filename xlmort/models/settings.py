@@ -1,0 +1,20 @@
+"""A model with the settings to fit it by, as one value."""
+
+from dataclasses import dataclass
+
+from xlmort.models.fit import AUTO, Fit, fit
+from xlmort.models.specification import Model
+from xlmort.tables.experience import Experience
+
+
+@dataclass(frozen=True)
+class FitSettings:
+    model: Model
+    clip: int = 0
+    exclude: tuple[int, ...] = ()
+    constraint: str = AUTO
+
+    def fit(self, experience: Experience) -> Fit:
+        return fit(
+            experience, self.model, clip=self.clip, exclude=self.exclude, constraint=self.constraint
+        )

@@ -1,0 +1,121 @@
+"""Forecasts as they would have been made in past years, beside what then happened.
+
+An origin is the last year that a forecast may see. `Hindsight.known_at` is the only way from the
+data to a forecast, so no later year can reach one.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from xlmort import limits
+from xlmort.arrays import FloatArray
+from xlmort.errors import XlmortError
+from xlmort.models.cells import weighted_cells
+from xlmort.models.fit import Fit
+from xlmort.models.settings import FitSettings
+from xlmort.projection.project import Forecast, ProjectionSettings, forecast
+from xlmort.tables.experience import Experience
+from xlmort.tables.rates import m_from_q
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to forecast: how to fit, and how to project."""
+
+    fitting: FitSettings
+    projection: ProjectionSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """The mean and standard deviation of log m, ages by years ahead."""
+
+    log_m: FloatArray
+    sd: FloatArray
+
+
+def log_m_of(fit: Fit, predictor: FloatArray) -> FloatArray:
+    if fit.model.link == "log":
+        return predictor
+    return np.log(np.maximum(np.logaddexp(0, predictor), 1e-300))  # m = -log(1 - q)
+
+
+def _prediction(ahead: Forecast) -> Prediction:
+    log_m = log_m_of(ahead.fit, ahead.mean)
+    if ahead.fit.model.link == "log":
+        return Prediction(log_m, ahead.sd)
+    q = np.clip(ahead.fit.likelihood.q(ahead.mean), 1e-300, 1 - 1e-15)
+    return Prediction(log_m, ahead.sd * q / m_from_q(q))  # the slope of log m in logit q
+
+
+class Hindsight:
+    """Makes each fit and each forecast of `horizon` years once, however many ask for it."""
+
+    def __init__(self, experience: Experience, horizon: int, exclude: Sequence[int] = ()) -> None:
+        limits.HORIZON.check(horizon)
+        weighted = weighted_cells(experience, 0, exclude)
+        self.experience, self.horizon, self.exclude = experience, horizon, frozenset(exclude)
+        self.first_year, self.last_year = int(experience.years[0]), int(experience.years[-1])
+        self._exposure = np.where(weighted, experience.exposure, np.nan)
+        self._fits: dict[tuple[FitSettings, int], Fit | str] = {}
+        self._predictions: dict[tuple[Method, int], Prediction | str] = {}
+
+    def origins(self, fewest_years: int, before: int) -> list[int]:
+        """Years before `before` that are not excluded, and have that many years up to them."""
+        years = range(self.first_year + fewest_years - 1, before)
+        return [year for year in years if year not in self.exclude]
+
+    def check_work(self, fits: int) -> None:
+        limits.BACKTEST_WORK.check(fits * sum(self.experience.deaths.shape) ** 2)
+
+    def known_at(self, origin: int) -> Experience:
+        return self.experience.within(years=(self.first_year, origin))
+
+    def fit(self, settings: FitSettings, origin: int) -> Fit:
+        def make() -> Fit:
+            so_far = tuple(year for year in settings.exclude if year <= origin)
+            fitted = replace(settings, exclude=so_far).fit(self.known_at(origin))
+            if not fitted.converged:
+                raise XlmortError("The fit did not converge. Try narrower ages, or clip=3.")
+            return fitted
+
+        return _once(self._fits, (settings, origin), make)
+
+    def predict(self, method: Method, origin: int) -> Prediction:
+        def make() -> Prediction:
+            fitted = self.fit(method.fitting, origin)
+            return _prediction(forecast(fitted, self.horizon, method.projection))
+
+        return _once(self._predictions, (method, origin), make)
+
+    def outcome(self, origin: int, until: int | None = None) -> tuple[FloatArray, FloatArray]:
+        """Crude m and exposure, ages by years ahead. NaN if excluded, unexposed or past `until`."""
+        start = origin + 1 - self.first_year
+        seen = min(self.horizon, (self.last_year if until is None else until) - origin)
+        m, exposure = np.full((2, len(self.experience.ages), self.horizon), np.nan)
+        exposure[:, :seen] = self._exposure[:, start : start + seen]
+        m[:, :seen] = self.experience.deaths[:, start : start + seen] / exposure[:, :seen]
+        return m, exposure
+
+
+def log_errors(log_m: FloatArray, observed_m: FloatArray) -> FloatArray:
+    """Forecast less observed. A cell with no deaths has no logarithm, and so NaN."""
+    return log_m - np.log(np.where(observed_m > 0, observed_m, np.nan))
+
+
+def _once(made: dict[Key, Value | str], key: Key, make: Callable[[], Value]) -> Value:
+    if key not in made:
+        try:
+            made[key] = make()
+        except XlmortError as problem:
+            made[key] = str(problem)
+    found = made[key]
+    if isinstance(found, str):
+        raise XlmortError(found)
+    return found
