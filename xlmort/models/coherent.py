@@ -42,10 +42,9 @@ class Coherent:
     def fit_of(self, name: str) -> Fit:
         """A group as a fit with two period indices, the common one first."""
         shared, own = self.common.parameters, self.groups[name]
-        loadings = (lambda _: shared.beta[0], FREE)
         return replace(
             self.common,
-            model=Model("Li-Lee", static_age=True, period=loadings),
+            model=Model("Li-Lee", static_age=True, period=(lambda _: shared.beta[0], FREE)),
             parameters=Parameters(
                 own.alpha, np.vstack([shared.beta, own.beta]), np.vstack([shared.kappa, own.kappa])
             ),

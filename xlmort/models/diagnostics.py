@@ -56,7 +56,7 @@ def residuals(fit: Fit, experience: Experience) -> Residuals:
 
 def summarise(residuals: Residuals, by: str) -> ResidualSummary:
     fit, weighted = residuals.fit, ~np.isnan(residuals.scaled)
-    rows, columns = np.indices(weighted.shape)
+    rows, columns = map(np.asarray, np.indices(weighted.shape))
     axes: dict[str, tuple[IntArray, IntArray]] = {
         "age": (fit.ages, rows),
         "year": (fit.years, columns),

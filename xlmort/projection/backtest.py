@@ -3,8 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError, spans
@@ -97,7 +99,7 @@ def backtest(
 ) -> Backtest:
     """`predict` forecasts from an origin. Intervals add Poisson noise to the forecast's own."""
     z = NormalDist().inv_cdf(0.5 + level / 2)
-    parts: list[list[FloatArray]] = [[np.zeros(0, int)] for _ in fields(Trials)]
+    parts: list[list[NDArray[Any]]] = [[np.zeros(0, int)] for _ in fields(Trials)]
     failures, deathless = {}, 0
     for origin in origins:
         try:
