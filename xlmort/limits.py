@@ -26,6 +26,7 @@ FIRST_YEAR, LAST_YEAR = 1, 9999
 CELLS = Limit("cells in a range", 30_000_000, "Select fewer columns, or summarise the file first.")
 RESULT_CELLS = Limit("cells in a result", 7_000_000, "Ask for fewer rows or columns at a time.")
 OPTION_TEXT = Limit("characters of options", 4_000, "Shorten the options.")
+OPTION_NUMBERS = Limit("numbers in the list of an option", 20_000, "Use shorter spans.")
 YEARS = Limit("calendar years in a table", 1_000, "Check the years, or choose a shorter span.")
 FIT_YEARS = Limit("calendar years in a fit", 300, "Choose a shorter span of years.")
 HORIZON = Limit("years of projection", 300, "Choose a shorter horizon.")

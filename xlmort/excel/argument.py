@@ -22,7 +22,13 @@ from xlmort.excel.cells import (
     to_number,
 )
 from xlmort.tables.experience import Span
-from xlmort.tables.spelling import header_key, parse_span
+from xlmort.tables.spelling import (
+    header_key,
+    parse_marked_number,
+    parse_span,
+    reads_two_ways,
+    shared_mark,
+)
 
 T = TypeVar("T")
 
@@ -35,7 +41,6 @@ class Argument:
         self.origin = origin
         self.rows = _as_rows(name, value)
         self.shape = (len(self.rows), len(self.rows[0]))
-        limits.CELLS.check(self.shape[0] * self.shape[1])
 
     @property
     def is_scalar(self) -> bool:
@@ -50,6 +55,16 @@ class Argument:
     def digest(self) -> bytes:
         """A key for caches, which changes whenever any cell does."""
         return digest(self.rows)
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        return shared_mark({cell for row in self.rows for cell in row if isinstance(cell, str)})
+
+    def to_number(self, cell: Cell) -> float | None:
+        """One of its cells as a number. Text such as `1,234` follows the range's other text."""
+        if isinstance(cell, str) and reads_two_ways(cell) and self._decimal_mark:
+            return parse_marked_number(cell, self._decimal_mark)
+        return to_number(cell)
 
     def place(self, row: int = 0, column: int = 0) -> str:
         """Names a cell for a message. Rows and columns count from 0."""
@@ -140,7 +155,7 @@ class Argument:
         filled = self.filled()
         if not filled:
             return None
-        cure = 'Give text such as "55-89", or two cells that hold the first and the last.'
+        cure = 'Give text in quotation marks, such as "55-89", or two cells for its ends.'
         if len(filled) > 2 or (len(filled) == 1 and not self.is_scalar):
             raise self.error(f"{len(filled)} filled cells are not a span. {cure}")
         ends: list[int] = []
@@ -196,14 +211,16 @@ def _as_rows(name: str, value: object) -> Sequence[Sequence[Cell]]:
         return [[value]]
     if not isinstance(value, list | tuple):
         raise XlmortError(f"{name}: give cell values or rows of them, not {type(value).__name__}.")
-    if not set(map(type, value)) <= {list, tuple}:
-        if any(isinstance(item, list | tuple) for item in value):
-            raise XlmortError(f"{name}: it mixes rows with single cells. Give a list of rows.")
-        return [value]
+    are_rows = {issubclass(kind, list | tuple) for kind in set(map(type, value))}
+    if len(are_rows) > 1:
+        raise XlmortError(f"{name}: it mixes rows with single cells. Give a list of rows.")
+    if are_rows == {False}:
+        value = [value]
     widths = set(map(len, value))
     width = max(widths, default=0)
     if width == 0:
         return [[None]]
+    limits.CELLS.check(width * len(value))
     if len(widths) > 1:
         return [[*row, *[None] * (width - len(row))] for row in value]
     return value

@@ -47,6 +47,9 @@ class Block:
             lines = textwrap.wrap(note, LONGEST_TEXT, break_on_hyphens=False)
             rows += [[_MORE if number else _NOTE, line] for number, line in enumerate(lines)]
         for name, table in self.tables.items():
+            # Blank rows are spacing, which the checksum and the reader pass over.
+            if any(all(map(is_blank, row)) for row in table):
+                raise XlmortError(f"The table '{name}' would have a blank row. Label every class.")
             rows += [[], [_TABLE, name, len(table) - 1], *table]
         rows = [[_rounded(cell) for cell in row] for row in rows]
         return [*rows, [], [_CHECKSUM, _checksum(rows)]]
@@ -125,15 +128,16 @@ def _parse(kind: str, rows: Rows) -> Block:
         label, value, *rest = *rows[position], ""
         position += 1
         if label == _TABLE:
-            end = position + 1 + int(_number_or_nan(rest[0]))
-            if end > len(rows):
+            count = _number_or_nan(rest[0] if rest else None)
+            if not 0 <= count < len(rows) - position:
                 raise XlmortError(f"its table '{value}' is incomplete. Calculate the block again.")
+            end = position + 1 + int(count)
             width = len(rows[position])
             tables[str(value)] = [row + [""] * (width - len(row)) for row in rows[position:end]]
             position = end
         elif label == _NOTE:
             notes.append(str(value))
-        elif label == _MORE:
+        elif label == _MORE and notes:
             notes[-1] += f" {value}"
         else:
             fields[str(label)] = value

@@ -6,7 +6,7 @@ from xlmort import limits
 from xlmort.arrays import FloatArray
 from xlmort.errors import Faults, XlmortError
 from xlmort.excel.argument import Argument
-from xlmort.excel.cells import Cell, CellError, Result, to_number
+from xlmort.excel.cells import Cell, CellError, Result
 
 
 class Broadcast:
@@ -39,7 +39,7 @@ class Broadcast:
         for row, cells in enumerate(argument.rows):
             for column, cell in enumerate(cells):
                 try:
-                    values[row, column] = _required_number(cell)
+                    values[row, column] = _required(argument.to_number(cell))
                 except XlmortError as problem:
                     reasons[row * len(cells) + column] = f"{argument.place(row, column)}: {problem}"
         flat = np.broadcast_to(values, self.shape).flatten()
@@ -64,8 +64,7 @@ class Broadcast:
         return [cells[start : start + width] for start in range(0, self.size, width)]
 
 
-def _required_number(cell: Cell) -> float:
-    number = to_number(cell)
+def _required(number: float | None) -> float:
     if number is None:
         raise XlmortError("it is missing. Give a number.")
     return number

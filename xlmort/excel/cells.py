@@ -2,8 +2,10 @@
 
 import datetime
 import math
+import numbers
 from dataclasses import dataclass
-from typing import TypeAlias
+from decimal import Decimal
+from typing import SupportsFloat, TypeAlias
 
 from xlmort.errors import XlmortError
 from xlmort.tables.spelling import is_missing, parse_number
@@ -32,6 +34,12 @@ ERROR_NUMBERS = {
 
 COM_ERROR_BASE = -2146828288
 """COM delivers an error value as this plus its number."""
+
+LOWEST_PLAIN_NUMBER = COM_ERROR_BASE + 3000
+"""Any number above this is surely not an error value."""
+
+_NUMBERS = (int, float, Decimal, numbers.Real)
+"""COM delivers a cell formatted as currency as a Decimal."""
 
 _ERROR_CODES: dict[object, str] = {
     **{code: code for code in ERROR_NUMBERS},
@@ -102,7 +110,9 @@ def show(cell: Cell) -> str:
         return error.code
     if isinstance(cell, str):
         return f"'{cell}'" if len(cell) <= 40 else f"'{cell[:40]}...'"
-    return str(cell).upper() if isinstance(cell, bool) else f"{cell:.15g}"
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    return f"{_as_float(cell):.15g}" if isinstance(cell, _NUMBERS) else str(cell)[:40]
 
 
 def refuse_error(cell: Cell) -> None:
@@ -113,14 +123,23 @@ def refuse_error(cell: Cell) -> None:
 
 def to_number(cell: Cell) -> float | None:
     """A cell's number, or None if it is blank or marked as missing. Anything else is refused."""
+    if type(cell) is float and LOWEST_PLAIN_NUMBER < cell < math.inf:
+        return cell
     refuse_error(cell)
     if cell is None or (isinstance(cell, str) and is_missing(cell)):
         return None
     if isinstance(cell, str):
         if (number := parse_number(cell)) is not None:
             return number
-    elif isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
-        return float(cell)
+    elif isinstance(cell, datetime.date):
+        raise XlmortError(
+            f"{show(cell)} is not a number. Give the cell a number format, or the Text format for "
+            "a range such as 5-10, and type it again."
+        )
+    elif isinstance(cell, _NUMBERS) and not isinstance(cell, bool):
+        number = _as_float(cell)
+        if math.isfinite(number):
+            return number
     raise XlmortError(f"{show(cell)} is not a number. Put a number there.")
 
 
@@ -137,3 +156,10 @@ def to_label(cell: Cell) -> str:
             "as Text and type it again."
         )
     return show(cell)
+
+
+def _as_float(number: SupportsFloat) -> float:
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf

@@ -1,17 +1,21 @@
 """The `options` argument: `"clip=3; link=logit"`, or a two-column range of keys and values."""
 
+import datetime
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from xlmort import limits
 from xlmort.errors import XlmortError, listing, suggest
 from xlmort.excel.argument import Argument, choose, out_of_range
-from xlmort.excel.cells import is_blank, show, to_label
+from xlmort.excel.cells import Cell, is_blank, show, to_label
 from xlmort.tables.experience import Span
-from xlmort.tables.spelling import header_key, parse_number, parse_span
+from xlmort.tables.spelling import header_key, parse_number, parse_span, reads_two_ways
 
 _YES, _NO = ("true", "yes", "y", "on", "1"), ("false", "no", "n", "off", "0")
+_HEADINGS = {(key, "value") for key in ("option", "options", "key", "setting", "name")}
+_LIST_OR_DECIMAL = re.compile(r"[1-9][0-9]+,[1-9][0-9]+")
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,8 @@ class Options:
         return text in _YES
 
     def words(self, key: str) -> list[str]:
-        return self.text(key).split()
+        """A list separated by spaces, with or without a comma before each."""
+        return re.sub(r",\s", " ", self.text(key)).split()
 
     def number(
         self, key: str, default: float, low: float = -math.inf, high: float = math.inf
@@ -101,6 +106,10 @@ class Options:
         self, key: str, default: Sequence[float], low: float = -math.inf, high: float = math.inf
     ) -> list[float]:
         """A list separated by spaces."""
+        if _LIST_OR_DECIMAL.fullmatch(text := self.text(key)):
+            raise self.error(
+                key, f"{show(text)} could be one number or two. Use a decimal point, or a space."
+            )
         return [self._number(key, word, low, high) for word in self.words(key)] or list(default)
 
     def integer(self, key: str, default: int, low: float = -1e15, high: float = 1e15) -> int:
@@ -116,6 +125,7 @@ class Options:
             ends = [self._integer(key, str(end), low, high) for end in parse_span(word) or [word]]
             if ends[0] > ends[-1]:
                 raise self.error(key, f"{word} runs backwards. Put the lower end first.")
+            limits.OPTION_NUMBERS.check(len(found) + ends[-1] - ends[0] + 1)
             found += range(ends[0], ends[-1] + 1)
         return found or list(default)
 
@@ -126,6 +136,9 @@ class Options:
         return self.integer("seed", 1, 0, 2**32 - 1)
 
     def _number(self, key: str, text: str, low: float, high: float) -> float:
+        if "," in text and reads_two_ways(text):
+            either = f"{text.replace(',', '')} or {text.replace(',', '.')}"
+            raise self.error(key, f"{show(text)} reads two ways. Write {either}.")
         number = parse_number(text, decimal_comma=True)
         if number is None:
             raise self.error(key, f"{show(text)} is not a number. Give a number.")
@@ -148,14 +161,15 @@ def _pairs(argument: Argument) -> list[tuple[str, str]]:
     """Keys and values, from cells of `key=value` text or from two columns."""
     filled = argument.filled()
     limits.OPTION_TEXT.check(sum(len(str(argument.rows[row][column])) for row, column in filled))
-    labels = {position: argument.convert(*position, to_label) for position in filled}
+    labels = {position: argument.convert(*position, _to_text) for position in filled}
     if argument.shape[1] == 2 and not any("=" in labels.get((row, 0), "") for row, _ in filled):
         pairs = []
         for row in sorted({row for row, _ in filled}):
             if is_blank(argument.rows[row][0]):
                 raise argument.error_at(row, 0, "a value has no key. Name the option here.")
             pairs.append((labels[row, 0], labels.get((row, 1), "")))
-        return pairs
+        headed = bool(pairs) and tuple(map(header_key, pairs[0])) in _HEADINGS
+        return pairs[headed:]
     pairs = []
     for position, label in labels.items():
         for part in filter(str.strip, label.replace("\n", ";").split(";")):
@@ -173,3 +187,7 @@ def _pairs(argument: Argument) -> list[tuple[str, str]]:
                 )
             pairs.append((key.strip(), value.strip() if equals else "true"))
     return pairs
+
+
+def _to_text(cell: Cell) -> str:
+    return f"{cell:%Y-%m-%d}" if isinstance(cell, datetime.date) else to_label(cell)

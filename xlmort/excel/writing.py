@@ -10,7 +10,7 @@ from xlmort.excel.cells import LONGEST_TEXT, Cell, Rows
 from xlmort.excel.options import Option, Options
 from xlmort.tables.rates import Rates, m_from_q
 
-_M_OF_CERTAIN_DEATH = 40.0
+M_OF_CERTAIN_DEATH = 40.0
 """A cell cannot hold infinity. This m gives back a q of exactly 1 in double precision."""
 
 MEASURE = Option(
@@ -48,7 +48,7 @@ def as_measure(q: FloatArray, options: Options) -> tuple[str, FloatArray]:
 
 
 def in_measure(q: FloatArray, measure: str) -> FloatArray:
-    return q if measure == "q" else np.minimum(m_from_q(q), _M_OF_CERTAIN_DEATH)
+    return q if measure == "q" else np.minimum(m_from_q(q), M_OF_CERTAIN_DEATH)
 
 
 def rates_to_cells(rates: Rates, options: Options | None = None) -> Rows:

@@ -24,6 +24,8 @@ class Experience:
     deaths: FloatArray
     exposure: FloatArray
     notes: tuple[str, ...] = ()
+    summed_over: tuple[str, ...] = ()
+    """The columns of the source whose classes were added together."""
 
     def __post_init__(self) -> None:
         shape = (len(self.ages), len(self.years))
@@ -45,6 +47,11 @@ class Experience:
     ) -> "Experience":
         """Build the grid from columns of equal length, summing rows that share an age and year."""
         years, ages = _whole(year, "year"), _whole(age, "age")
+        counts = [np.asarray(values, dtype=float) for values in (deaths, exposure)]
+        if years.ndim != 1 or any(column.shape != years.shape for column in (ages, *counts)):
+            raise XlmortError("Year, age, deaths and exposure must be columns of equal length.")
+        if any((column < 0).any() for column in counts):
+            raise XlmortError("Deaths and exposure must not be negative. Check the data.")
         if not years.size:
             raise XlmortError("The experience has no rows. Supply deaths and exposures.")
         if ages.min() < 0 or ages.max() > limits.OLDEST_AGE:
@@ -54,12 +61,12 @@ class Experience:
         year_axis = np.arange(years.min(), years.max() + 1)
         cell = (ages - age_axis[0]) * len(year_axis) + (years - year_axis[0])
 
-        def summed(values: ArrayLike) -> FloatArray:
+        def summed(values: FloatArray) -> FloatArray:
             size = len(age_axis) * len(year_axis)
-            totals = np.bincount(cell, np.asarray(values, dtype=float), size)
+            totals = np.bincount(cell, values, size)
             return totals.astype(float).reshape(len(age_axis), len(year_axis))
 
-        return cls(age_axis, year_axis, summed(deaths), summed(exposure))
+        return cls(age_axis, year_axis, summed(counts[0]), summed(counts[1]))
 
     @property
     def fingerprint(self) -> str:

@@ -55,6 +55,8 @@ class Rates:
             require_single_years(self.years, "years")
         given = self.q
         if self.select is not None:
+            if self.years is not None or self.select.ndim != 2 or len(self.select) != len(self.q):
+                raise XlmortError("Select rates need one row for each age, and no calendar years.")
             given = np.hstack([self.select, self.q])
             given = given[~np.isnan(given)]
         if not ((given >= 0) & (given <= 1)).all():

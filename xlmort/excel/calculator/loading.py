@@ -1,17 +1,12 @@
 """Reads an xlsx package's constants and formulas. Every cached result is left behind."""
 
 import datetime
-import io
 import math
-import posixpath
 import re
 import zipfile
-import zlib
 from dataclasses import replace
 from pathlib import Path
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import ElementTree
+from xml.etree.ElementTree import Element
 
 from xlmort import limits
 from xlmort.errors import XlmortError
@@ -27,18 +22,10 @@ from xlmort.excel.cells import Address, Cell, CellError
 from xlmort.sheets.layout import Area
 from xlmort.tables.files import check_workbook
 from xlmort.tables.files.text import read_bytes
+from xlmort.tables.files.workbook import open_workbook, parse_part, related_parts
 
 _DATE_FORMAT_IDS = {*map(str, range(14, 18)), "22"}
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    ParseError,
-    LookupError,
-    ValueError,
-    RuntimeError,
-)
 
 
 def open_book(path: Path) -> Book:
@@ -47,22 +34,8 @@ def open_book(path: Path) -> Book:
 
 def load_book(package: bytes) -> Book:
     check_workbook(package)
-    try:
-        with zipfile.ZipFile(io.BytesIO(package)) as archive:
-            return _Loader(archive, Book(package)).load()
-    except XlmortError:
-        raise
-    except _DAMAGE as problem:
-        raise XlmortError(
-            f"The file is damaged, or is not an xlsx workbook ({problem}). Save it again from "
-            "Excel as an Excel Workbook."
-        ) from None
-
-
-def parse_part(archive: zipfile.ZipFile, part: str) -> Element:
-    limits.WORKBOOK_XML_BYTES.check(archive.getinfo(part).file_size)
-    root: Element = ElementTree.fromstring(archive.read(part), forbid_dtd=True)
-    return root
+    with open_workbook(package) as archive:
+        return _Loader(archive, Book(package)).load()
 
 
 def placed_rows(sheet: Element) -> list[tuple[int, Element, dict[int, Element]]]:
@@ -85,16 +58,16 @@ class _Loader:
         self.date_styles: set[str] = set()
 
     def load(self) -> Book:
-        main = self._related("", "officeDocument").popitem()[1]
+        main = related_parts(self.archive, "", "officeDocument").popitem()[1]
         workbook = parse_part(self.archive, main)
         self.book.from_1904 = any(
             each.get("date1904") in ("1", "true") for each in workbook.iterfind("{*}workbookPr")
         )
-        for part in self._related(main, "sharedStrings").values():
+        for part in related_parts(self.archive, main, "sharedStrings").values():
             self.strings = [_text(item) for item in parse_part(self.archive, part)]
-        for part in self._related(main, "styles").values():
+        for part in related_parts(self.archive, main, "styles").values():
             self.date_styles = _date_styles(parse_part(self.archive, part))
-        parts, order = self._related(main, "worksheet"), []
+        parts, order = related_parts(self.archive, main, "worksheet"), []
         for sheet in workbook.iterfind("{*}sheets/{*}sheet"):
             order.append(name := sheet.attrib["name"])
             for key, link in sheet.items():
@@ -107,19 +80,6 @@ class _Loader:
         if not self.book.sheets:
             raise ValueError("it has no worksheets")
         return self.book
-
-    def _related(self, part: str, kind: str) -> dict[str, str]:
-        folder, name = posixpath.split(part)
-        links = posixpath.join(folder, "_rels", f"{name}.rels")
-        if links not in self.archive.namelist():
-            return {}
-        return {
-            link.attrib["Id"]: posixpath.normpath(
-                posixpath.join(folder, link.attrib["Target"])
-            ).lstrip("/")
-            for link in parse_part(self.archive, links)
-            if link.attrib["Type"].endswith(f"/{kind}")
-        }
 
     def _sheet(self, grid: Grid) -> Grid:
         root = parse_part(self.archive, grid.part)
@@ -143,7 +103,7 @@ class _Loader:
                     grid.cells[row, column] = self._constant(cell, value or "")
         _forget_results(grid)
         grid.merged = [_area(each) for each in root.iterfind("{*}mergeCells/{*}mergeCell")]
-        for part in self._related(grid.part, "table").values():
+        for part in related_parts(self.archive, grid.part, "table").values():
             table = parse_part(self.archive, part)
             columns = table.iterfind("{*}tableColumns/{*}tableColumn")
             self.book.tables[table.attrib["displayName"].lower()] = ListObject(

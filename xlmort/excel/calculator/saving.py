@@ -9,9 +9,10 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from xlmort.errors import XlmortError
 from xlmort.excel.calculator.book import Book, Grid
-from xlmort.excel.calculator.loading import parse_part, placed_rows
+from xlmort.excel.calculator.loading import placed_rows
 from xlmort.excel.calculator.references import Position, positions
 from xlmort.excel.cells import Cell, CellError, column_letters
+from xlmort.tables.files.workbook import parse_part
 
 _SHEET_DATA = re.compile(rb"<(\w+:)?sheetData\b[^>]*?(/>|>.*</(\w+:)?sheetData>)", re.DOTALL)
 _DIMENSION = re.compile(rb"<(\w+:)?dimension\b[^>]*/>")

@@ -3,14 +3,17 @@
 import numpy as np
 
 from xlmort.arrays import FloatArray
-from xlmort.errors import XlmortError, spans
+from xlmort.errors import XlmortError, listing, spans
 from xlmort.excel.argument import Argument
-from xlmort.excel.cells import Cell, Result
+from xlmort.excel.cells import Cell, CellError, Result, show
 from xlmort.excel.options import Option, Options
+from xlmort.excel.reading.axes import is_open_age
 from xlmort.excel.reading.experience import EXPERIENCE, EXPOSURE, read_experience
 from xlmort.excel.reading.grid import Grid, read_grid
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
-from xlmort.excel.writing import MEASURE, columns_to_cells, grid_to_cells, rates_to_cells
+from xlmort.excel.writing import MEASURE, columns_to_cells, grid_to_cells
+from xlmort.tables.rates import q_from_m
+from xlmort.tables.spelling import usual_name
 
 
 @worksheet_function(
@@ -27,16 +30,30 @@ from xlmort.excel.writing import MEASURE, columns_to_cells, grid_to_cells, rates
 def experience_rows(deaths: Argument, exposures: Argument) -> Result:
     died, lived = read_grid(deaths), read_grid(exposures)
     _require_lined_up(died, lived)
-    for grid in (died, lived):
+    for grid, wanted in ((died, "deaths"), (lived, "exposure")):
+        if usual_name(grid.corner) in {"deaths", "exposure", "q"} - {wanted}:
+            raise grid.argument.error(
+                f"its corner says {show(grid.corner)}. Give the grid of deaths first, then that "
+                "of exposures."
+            )
         grid.require(~(grid.values < 0), "is negative. Correct it.")
     if np.nansum(died.values) > np.nansum(lived.values):
         raise deaths.error(
             "total deaths exceed total exposure. Check that the two grids are not swapped."
         )
+    if np.array_equal(died.values, lived.values, equal_nan=True):
+        raise exposures.error("it holds the same numbers as deaths. Select the grid of exposures.")
+    # An open group keeps its plus sign, so that nothing later takes it for one age.
+    ages = [
+        f"{age}+" if is_open_age(first) or is_open_age(second) else age
+        for age, first, second in zip(
+            died.ages.tolist(), died.age_cells, lived.age_cells, strict=True
+        )
+    ]
     return columns_to_cells(
         {
             "year": np.repeat(died.years, len(died.ages)),
-            "age": np.tile(died.ages, len(died.years)),
+            "age": ages * len(died.years),
             "deaths": _by_year(died.values),
             "exposure": _by_year(lived.values),
         }
@@ -60,11 +77,23 @@ def experience_rows(deaths: Argument, exposures: Argument) -> Result:
 )
 def crude(experience: Argument, options: Options) -> Result:
     grid = read_experience(experience, options, options.span("ages"), options.span("years"))
-    with experience.blamed():
-        rates = grid.crude_rates()
-    if options.choice("measure", ("q", "m")) == "m":
-        return grid_to_cells("m", grid.ages, grid.years, grid.deaths / grid.exposure)
-    return rates_to_cells(rates)
+    exposed = grid.exposure > 0
+    if not exposed.any():
+        raise experience.error("it has no exposure. Check that column, and the ages and years.")
+    with np.errstate(over="ignore"):
+        m = grid.deaths / np.where(exposed, grid.exposure, 1.0)
+    measure = options.choice("measure", ("q", "m"))
+    summed = f" (summed over {listing(grid.summed_over, 4)[:200]})" if grid.summed_over else ""
+    cells = grid_to_cells(
+        measure + summed, grid.ages, grid.years, m if measure == "m" else q_from_m(m)
+    )
+    for row, column in np.argwhere(~exposed).tolist():
+        cells[row + 1][column + 1] = CellError(
+            "#N/A",
+            f"There is no exposure at age {grid.ages[row]} in {grid.years[column]}, so no crude "
+            'rate. Choose ages and years that have some, as in "ages=55-89".',
+        )
+    return cells
 
 
 def _require_lined_up(deaths: Grid, exposures: Grid) -> None:

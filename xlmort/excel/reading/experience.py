@@ -7,12 +7,15 @@ import numpy as np
 from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import listing
 from xlmort.excel.argument import Argument
+from xlmort.excel.cells import column_letters
 from xlmort.excel.options import Option, Options
-from xlmort.excel.reading.axes import is_open_age, to_age, to_year
+from xlmort.excel.reading.axes import is_open_age, look_banded, to_age, to_year
+from xlmort.excel.reading.double_counting import refuse_shared_exposure
+from xlmort.excel.reading.double_counting import refuse_totals as refuse_totals
 from xlmort.excel.reading.table import Table, read_table
 from xlmort.excel.registry import Parameter
 from xlmort.tables.experience import Experience, Span
-from xlmort.tables.spelling import TOTALS, usual_name
+from xlmort.tables.spelling import usual_name
 
 COLUMNS = ("year", "age", "deaths", "exposure")
 
@@ -72,19 +75,6 @@ def read_years(table: Table) -> IntArray:
     return np.array(years, dtype=np.int64)[codes]
 
 
-def refuse_totals(table: Table, summed_over: list[str]) -> None:
-    """Rows for a total must never be added to the rows for its parts."""
-    for name in summed_over:
-        classes = table.factor(name).classes
-        totals = [label for label in classes if label.casefold() in TOTALS]
-        if totals and len(classes) > 1:
-            part = next(label for label in classes if label not in totals)
-            raise table.argument.error(
-                f"the column {name} holds '{totals[0]}' as well as its parts, so adding the rows "
-                f'would count lives twice. Choose in the options: "{name}={part}".'
-            )
-
-
 def read_experience(
     argument: Argument, options: Options, ages: Span | None = None, years: Span | None = None
 ) -> Experience:
@@ -101,6 +91,8 @@ def experience_from_table(
     inside = _inside(table, age, ages, "ages") & _inside(table, year, years, "years")
     if not inside.any():
         raise table.argument.error("no row has those ages in those years. Widen the spans.")
+    _refuse_bands(table, "ages", age, age[inside])
+    _refuse_bands(table, "years", year[inside], year[inside])
     table, age, year = table.keep(inside), age[inside], year[inside]
     codes, open_ages = table.distinct("age", is_open_age)
     table.require(
@@ -113,7 +105,19 @@ def experience_from_table(
         raise table.argument.error(
             "total deaths exceed total exposure. Check that the two columns are not swapped."
         )
-    notes = [*counts.notes, *_summing_notes(table, age * 10_000 + year)]
+    notes, cell = list(counts.notes), age * 10_000 + year
+    summed_over: list[str] = []
+    if len(np.unique(cell)) < len(cell):
+        table = _with_every_column_named(table)
+        summed_over = _columns_that_split(table, cell)
+        refuse_totals(table, summed_over)
+        refuse_shared_exposure(table, summed_over, cell, counts.exposure)
+        over = (
+            f" over: {listing(summed_over)}"
+            if summed_over
+            else ", though no column tells them apart"
+        )
+        notes.append(f"Rows that share an age and year were summed{over}.")
     if table.has("smoothed") and table.has("crude"):
         notes.append(
             "The deaths are smoothed, so AIC, BIC and any intervals flatter the fit: they miss "
@@ -121,7 +125,7 @@ def experience_from_table(
         )
     with table.argument.blamed():
         grid = Experience.from_rows(year, age, counts.deaths, counts.exposure)
-        return replace(grid.within(ages, years), notes=tuple(notes))
+        return replace(grid.within(ages, years), notes=tuple(notes), summed_over=tuple(summed_over))
 
 
 def _inside(table: Table, values: IntArray, span: Span | None, what: str) -> BoolArray:
@@ -135,18 +139,37 @@ def _inside(table: Table, values: IntArray, span: Span | None, what: str) -> Boo
     return (values >= span[0]) & (values <= span[1])
 
 
-def _summing_notes(table: Table, cell: IntArray) -> list[str]:
-    """Say over which columns rows that share an age and year are summed."""
+def _refuse_bands(table: Table, what: str, given: IntArray, chosen: IntArray) -> None:
+    """Bands among the oldest do no harm to a span below them; bands throughout always do."""
+    given, chosen = np.unique(given), np.unique(chosen)
+    mostly_gaps = 2 * len(given) < given[-1] - given[0]
+    if look_banded(chosen) or (mostly_gaps and look_banded(given)):
+        shown = chosen if look_banded(chosen) else given
+        start = max(int(np.argmax(np.diff(shown) > 1)) - 1, 0)
+        raise table.argument.error(
+            f"its {what} run {', '.join(map(str, shown[start : start + 5]))}, so they look like "
+            f"bands. Supply single {what}, or choose a span that has them."
+        )
+
+
+def _with_every_column_named(table: Table) -> Table:
+    """A column without a header can still tell rows apart, or mark them as totals."""
+    first = table.argument.origin.column if table.argument.origin else 1
+    headers = [
+        header or f"column {column_letters(first + column)}"
+        for column, header in enumerate(table.headers)
+    ]
+    return replace(table, headers=headers)
+
+
+def _columns_that_split(table: Table, cell: IntArray) -> list[str]:
+    """The columns that tell apart rows of one age and year."""
     cells = len(np.unique(cell))
-    if cells == len(cell):
-        return []
-    summed_over = []
-    for name in table.names:
-        if usual_name(name) not in (*COLUMNS, "crude", "smoothed"):
-            codes, _ = table.distinct(name, str)
-            if len(np.unique(cell * len(cell) + codes)) > cells:
-                summed_over.append(name)
-    refuse_totals(table, summed_over)
-    if summed_over:
-        return [f"Rows that share an age and year were summed over: {listing(summed_over)}."]
-    return ["Rows that share an age and year were summed, though no column tells them apart."]
+    own = {table.index(name) for name in COLUMNS}
+    return [
+        name
+        for column, name in enumerate(table.headers)
+        if column not in own
+        and usual_name(name) not in ("crude", "smoothed")
+        and len(np.unique(cell * len(cell) + table.distinct(name, str)[0])) > cells
+    ]

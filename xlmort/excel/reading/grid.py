@@ -5,17 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xlmort import limits
 from xlmort.arrays import BoolArray, FloatArray, IntArray
+from xlmort.errors import XlmortError
 from xlmort.excel.argument import Argument
-from xlmort.excel.cells import COM_ERROR_BASE, Cell, is_blank, show, to_number
+from xlmort.excel.cells import Cell, is_blank, show
 from xlmort.excel.reading.axes import to_age, to_year
+from xlmort.excel.reading.table import plain_numbers
+from xlmort.tables import margins
+
+_FIRST_CERTAIN_YEAR = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
     """Values with ages down and years across, both ascending. Missing values are NaN.
 
-    `rows` and `columns` say where in the range each age and year came from.
+    `rows` and `columns` say where in the range each age and year came from, or each year and age
+    if the range is `transposed`.
     """
 
     argument: Argument
@@ -25,43 +32,84 @@ class Grid:
     values: FloatArray
     rows: list[int]
     columns: list[int]
+    transposed: bool = False
+    age_cells: Sequence[Cell] = ()
+    """Each age as the range spells it, such as `95+`."""
 
     def require(self, holds: BoolArray, problem: str) -> None:
         """Refuse the first cell where a rule fails. `problem` follows that cell's content."""
         if not holds.all():
-            age, year = np.argwhere(~holds)[0]
-            row, column = self.rows[age], self.columns[year]
+            down, across = np.argwhere(~holds.T if self.transposed else ~holds)[0]
+            row, column = self.rows[down], self.columns[across]
             cell = show(self.argument.rows[row][column])
             raise self.argument.error_at(row, column, f"{cell} {problem}")
 
 
-def read_grid(argument: Argument) -> Grid:
-    """Ages down the first column and years across the first row."""
-    rows, columns = used_lines(argument)
-    if len(rows) < 2 or len(columns) < 2:
-        raise argument.error(
-            "it is too small to be a table. Give ages down the first column and years across the "
-            "first row; refer to a spilled table with #, as in M2#."
-        )
-    years, year_columns = read_axis(argument, [(rows[0], each) for each in columns[1:]], to_year)
-    ages, age_rows = read_axis(argument, [(each, columns[0]) for each in rows[1:]], to_age)
-    body_rows = [rows[1:][each] for each in age_rows]
-    body_columns = [columns[1:][each] for each in year_columns]
-    corner = argument.rows[rows[0]][columns[0]]
-    values = read_values(argument, body_rows, body_columns)
-    return Grid(argument, str(corner or ""), ages, years, values, body_rows, body_columns)
+def read_grid(argument: Argument, age_conversion: Callable[[Cell], int] = to_age) -> Grid:
+    """Ages down the first column and years across the first row, or the other way about."""
+    (top, *rows), (left, *columns) = grid_lines(argument)
+    down, across = [(row, left) for row in rows], [(top, column) for column in columns]
+    transposed = _are_years(argument, down) and not _are_years(argument, across)
+    age_cells, year_cells = (across, down) if transposed else (down, across)
+    limits.YEARS.check(len(year_cells))
+    years, year_order = read_axis(argument, year_cells, to_year)
+    ages, age_order = read_axis(argument, age_cells, age_conversion)
+    row_order, column_order = (year_order, age_order) if transposed else (age_order, year_order)
+    rows, columns = [rows[each] for each in row_order], [columns[each] for each in column_order]
+    values = read_values(argument, rows, columns)
+    return Grid(
+        argument,
+        str(argument.rows[top][left] or ""),
+        ages,
+        years,
+        np.ascontiguousarray(values.T) if transposed else values,
+        rows,
+        columns,
+        transposed,
+        [argument.rows[row][column] for row, column in map(age_cells.__getitem__, age_order)],
+    )
+
+
+def grid_lines(argument: Argument) -> tuple[list[int], list[int]]:
+    """The rows and columns of a grid, its labels first, without titles, totals and notes."""
+    cells = argument.rows
+    top = margins.header_of_grid(cells)
+    if top is not None:
+        rows = [top, *margins.data_rows(cells, top)[0]]
+        columns = _used_columns(argument, rows)
+        if margins.is_total(cells[top][columns[-1]]):
+            columns.pop()
+        if len(rows) > 1 and len(columns) > 1:
+            if margins.is_total(cells[rows[-1]][columns[0]]) and len(rows) > 2:
+                rows.pop()
+            return rows, columns
+    raise argument.error(
+        "it is too small to be a table. Give ages down the first column and years across the "
+        "first row; refer to a spilled table with #, as in M2#."
+    )
+
+
+def _are_years(argument: Argument, labels: Sequence[tuple[int, int]]) -> bool:
+    row, column = labels[0]
+    try:
+        return to_year(argument.rows[row][column]) >= _FIRST_CERTAIN_YEAR
+    except XlmortError:
+        return False
 
 
 def used_lines(argument: Argument) -> tuple[list[int], list[int]]:
     """The rows and the columns that are not wholly blank."""
     cells = argument.rows
     rows = [number for number, row in enumerate(cells) if not all(map(is_blank, row))]
-    columns = [
+    return rows, _used_columns(argument, rows)
+
+
+def _used_columns(argument: Argument, rows: list[int]) -> list[int]:
+    return [
         column
         for column in range(argument.shape[1])
-        if not all(is_blank(cells[row][column]) for row in rows)
+        if not all(is_blank(argument.rows[row][column]) for row in rows)
     ]
-    return rows, columns
 
 
 def read_axis(
@@ -82,11 +130,9 @@ def read_values(argument: Argument, rows: Sequence[int], columns: Sequence[int])
     """The numbers where the rows and columns cross, with NaN for missing ones."""
     values = np.empty((len(rows), len(columns)))
     for position, row in enumerate(rows):
-        cells = list(map(argument.rows[row].__getitem__, columns))
-        if set(map(type, cells)) <= {float, int}:
-            line = values[position] = np.array(cells, dtype=float)
-            if np.isfinite(line).all() and line.min() > COM_ERROR_BASE + 3000:
-                continue
-        numbers = [argument.convert(row, column, to_number) for column in columns]
-        values[position] = np.array(numbers, dtype=float)
+        line = plain_numbers(list(map(argument.rows[row].__getitem__, columns)))
+        if line is None:
+            numbers = [argument.convert(row, column, argument.to_number) for column in columns]
+            line = np.array(numbers, dtype=float)
+        values[position] = line
     return values

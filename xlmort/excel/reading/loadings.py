@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from xlmort import limits
 from xlmort.arrays import FloatArray
 from xlmort.errors import XlmortError
 from xlmort.excel.argument import Argument
@@ -12,7 +13,8 @@ from xlmort.excel.reading.axes import to_age
 from xlmort.excel.reading.grid import read_axis, used_lines
 from xlmort.excel.reading.table import Table, read_table
 from xlmort.life.loadings import AgeFactors
-from xlmort.tables.spelling import header_key, parse_number
+from xlmort.tables.margins import is_total
+from xlmort.tables.spelling import header_key, parse_number, parse_open_age
 
 LARGEST_FACTOR = 1e6
 _RANGE = re.compile(r"([0-9.,]+)\s*(%?)\s*(?:-|\u2013|\u2014|to)\s*([0-9.,]+)\s*(%?)")
@@ -28,7 +30,11 @@ def read_factors(argument: Argument) -> AgeFactors | float:
     factors = table.numbers("factor")
     sensible = (factors >= 0) & (factors <= LARGEST_FACTOR)
     table.require(sensible, "factor", "is out of range. Give 0 or more; 1 changes nothing.")
-    return AgeFactors(ages, factors[order])
+    factors = factors[order]
+    if parse_open_age(str(table.cells("age")[order[-1]])) is not None:
+        older = np.arange(ages[-1] + 1, limits.OLDEST_AGE + 1)
+        ages, factors = np.append(ages, older), np.append(factors, [factors[-1]] * len(older))
+    return AgeFactors(ages, factors)
 
 
 def read_programmes(table: Table) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -61,6 +67,8 @@ def bare_reductions(argument: Argument) -> tuple[FloatArray, FloatArray]:
             "with several columns it needs a header row. Head them low and high, or reduction; "
             "and uptake if there is one."
         )
+    if named and len(rows) > 1 and is_total(argument.rows[rows[-1]][columns[0]]):
+        rows.pop()
     low, high = np.array([argument.convert(row, columns[-1], to_reduction) for row in rows]).T
     return low, high
 

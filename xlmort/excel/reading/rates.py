@@ -1,19 +1,23 @@
 """Reads a table of rates: by age and year, by age alone, or select and ultimate."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
+from xlmort import limits
 from xlmort.arrays import FloatArray
 from xlmort.excel.argument import Argument
 from xlmort.excel.blocks import block_kind
 from xlmort.excel.cache import Cache
-from xlmort.excel.cells import to_number
+from xlmort.excel.cells import Cell, is_blank, show, to_number
 from xlmort.excel.options import Option, Options
-from xlmort.excel.reading.axes import to_age
-from xlmort.excel.reading.grid import Grid, read_axis, read_grid, read_values, used_lines
-from xlmort.excel.reading.table import read_table
+from xlmort.excel.reading.axes import to_single_age, to_year
+from xlmort.excel.reading.grid import Grid, grid_lines, read_axis, read_grid, read_values
+from xlmort.excel.reading.table import Table, read_table
 from xlmort.excel.registry import Parameter
+from xlmort.excel.writing import M_OF_CERTAIN_DEATH
+from xlmort.tables import margins
 from xlmort.tables.rates import Rates, q_from_m
 from xlmort.tables.spelling import header_key, usual_name
 
@@ -24,12 +28,23 @@ RATES = Parameter(
 )
 PER = Option("per", "The unit of the given rates: 1 (default), 1000 or 100000.")
 
+_ASIDE = re.compile(r"\(summed over.*", re.IGNORECASE | re.DOTALL)
+_UNIT = re.compile(
+    r"(?:per|[x*\u00d7])? ?(?<![0-9])10{0,2}[,. ]?000(?![0-9])"
+    r"|per ?(?:100|mille|thousand|cent)|[%\u2030]"
+)
+_YOUNGEST_WITH_M_ABOVE_1 = 80
+_LARGEST_TYPICAL_M = 4.0
+_YOUNGEST_WITH_1_PER_1000 = 70
+
 _PARSED: Cache[Rates] = Cache(most_cells=1_000_000)
 
 
 def read_rates(argument: Argument, options: Options | None = None) -> Rates:
     """The rates in a range. Pass `options` from a function that declares `PER`."""
-    per = 1 if options is None else options.integer("per", 1, 1, 1_000_000)
+    per = None
+    if options is not None and options.has("per"):
+        per = options.integer("per", 1, 1, 1_000_000)
     key = (argument.digest, per)
     rates = _PARSED.get(key)
     if rates is None:
@@ -42,39 +57,64 @@ def read_rates(argument: Argument, options: Options | None = None) -> Rates:
     return rates
 
 
-def _parse(argument: Argument, per: int) -> Rates:
+def _parse(argument: Argument, per: int | None) -> Rates:
     if kind := block_kind(argument):
         raise argument.error(
             f"this is a {kind} block, not rates. Put it through MORT_PROJECT or MORT_FITTED."
         )
-    rows, columns = used_lines(argument)
-    first_row = [argument.rows[rows[0]][column] for column in columns]
-    names = [usual_name(cell) for cell in first_row if isinstance(cell, str)]
-    if header_key(str(first_row[0])) in ("qselect", "mselect"):
+    for measure in ("q", "m"):
+        if margins.header_naming(argument.rows, ("age", measure)) is not None:
+            return _from_columns(read_table(argument, ("age", measure)), measure, per)
+    if margins.header_naming(argument.rows, ("age", "deaths", "exposure")) is not None:
+        raise argument.error("this is experience, not rates. Put it through MORT_CRUDE.")
+    rows, columns = grid_lines(argument)
+    corner, *labels = (argument.rows[rows[0]][column] for column in columns)
+    if "improvement" in (header_key(str(cell)) for cell in (corner, *labels)):
+        raise argument.error("this is an improvement scale, not rates. See MORT_IMPROVE.")
+    if header_key(str(corner)) in ("qselect", "mselect"):
         return _select(argument, rows, columns, per)
-    if "age" in names and ("q" in names or "m" in names):
-        grid = _by_age(argument, "q" if "q" in names else "m")
-        return Rates(grid.ages, _probabilities(grid, per))
-    if len(columns) == 2 and len(rows) > 1 and not _is_year(first_row[1]):
+    if len(labels) == 1 and (margins.is_words(labels[0]) or _is_data(corner)):
         raise argument.error("two columns of rates need headers. Head them age and q (or m).")
-    grid = read_grid(argument)
+    grid = read_grid(argument, to_single_age)
     return Rates(grid.ages, _probabilities(grid, per), grid.years)
 
 
-def _is_year(cell: object) -> bool:
-    return str(cell).strip().removesuffix(".0").isdigit() and float(str(cell)) > 1
+def _is_data(corner: Cell) -> bool:
+    return not is_blank(corner) and not margins.is_words(corner)
 
 
-def _by_age(argument: Argument, measure: str) -> Grid:
-    table = read_table(argument, ("age", measure))
-    positions = table.positions.tolist()
-    ages, order = read_axis(argument, [(row, table.index("age")) for row in positions], to_age)
-    rows, columns = [positions[each] for each in order], [table.index(measure)]
-    values = read_values(argument, rows, columns)
-    return Grid(argument, measure, ages, np.zeros(1, np.int64), values, rows, columns)
+def _from_columns(table: Table, measure: str, per: int | None) -> Rates:
+    """A row for each age, or for each age and year."""
+    argument = table.argument
+    if measure == "m" and table.has("f"):
+        raise argument.error(
+            "its columns M and F look like sexes. Give age and one of them, headed q (or m)."
+        )
+    positions, column = table.positions.tolist(), table.index(measure)
+    codes, found = table.distinct("age", to_single_age)
+    age = np.array(found, dtype=np.int64)[codes]
+    ages, age_row = np.unique(age, return_inverse=True)
+    years, year_column = np.zeros(1, np.int64), np.zeros(len(age), np.int64)
+    by_year = len(ages) < len(age) and table.has("year")
+    if by_year:
+        codes, found = table.distinct("year", to_year)
+        years, year_column = np.unique(np.array(found)[codes], return_inverse=True)
+        limits.YEARS.check(len(years))
+    first = np.zeros(len(age), dtype=bool)
+    first[np.unique(age_row * len(years) + year_column, return_index=True)[1]] = True
+    table.require(first, "age", "appears twice. Give the rates for one sex or class at a time.")
+
+    values = table.numbers(measure, allow_missing=True)[:, None]
+    listed = Grid(argument, measure, age, years, values, positions, [column])
+    q = np.full((len(ages), len(years)), np.nan)
+    q[age_row, year_column] = _probabilities(listed, per)[:, 0]
+    if np.isnan(q).any():
+        row, gap = np.argwhere(np.isnan(q))[0]
+        raise argument.error(f"it has no row for age {ages[row]} in {years[gap]}. Add one.")
+    return Rates(ages, q, years if by_year else None)
 
 
-def _select(argument: Argument, rows: list[int], columns: list[int], per: int) -> Rates:
+def _select(argument: Argument, rows: list[int], columns: list[int], per: int | None) -> Rates:
     header = argument.rows[rows[0]]
     durations = [argument.convert(rows[0], column, to_number) for column in columns[1:-1]]
     in_order = [list(range(start, start + len(durations))) for start in (0, 1)]
@@ -87,7 +127,7 @@ def _select(argument: Argument, rows: list[int], columns: list[int], per: int) -
         raise argument.error(
             "a select table needs durations 1, 2, ... across, 'ultimate' last, and ages down."
         )
-    ages, order = read_axis(argument, [(row, columns[0]) for row in rows[1:]], to_age)
+    ages, order = read_axis(argument, [(row, columns[0]) for row in rows[1:]], to_single_age)
     body = [rows[1:][each] for each in order]
     measure = header_key(str(header[columns[0]]))[0]
     values = read_values(argument, body, columns[1:])
@@ -98,13 +138,45 @@ def _select(argument: Argument, rows: list[int], columns: list[int], per: int) -
     return Rates(ages, q[:, -1:], select=q[:, :-1])
 
 
-def _probabilities(grid: Grid, per: int) -> FloatArray:
-    values = grid.values / per
+def _probabilities(grid: Grid, per: int | None) -> FloatArray:
+    """With no `per` stated, whatever suggests another unit is refused."""
+    corner = _ASIDE.sub("", grid.corner).casefold()
+    values = grid.values / (per or 1)
     grid.require(~np.isnan(values), "is not a rate. Fill it in, or leave that age or year out.")
     grid.require(values >= 0, "is negative. Correct it.")
-    if usual_name(grid.corner) == "m":
-        return q_from_m(values)
+    if per is None and _UNIT.search(corner):
+        raise grid.argument.error(
+            f'its corner says {show(grid.corner)}. State the unit in the options, as in "per=1000".'
+        )
+    if (
+        (per or 1) > 100
+        and 0 < grid.values.max() <= 1
+        and grid.ages.max() >= _YOUNGEST_WITH_1_PER_1000
+    ):
+        raise grid.argument.error(f"no rate is above 1, so they are not per {per}. Remove per.")
+    measure = usual_name(_UNIT.sub("", corner))
+    if measure in ("mu", "mux", "\u03bc", "\u03bcx"):
+        raise grid.argument.error(
+            f"its corner says {show(grid.corner)}. Put m there for a force of mortality that is "
+            "constant within each year of age."
+        )
+    if measure != "m":
+        grid.require(
+            values <= 1, 'is above 1, so not a probability. For rates per 1,000, add "per=1000".'
+        )
+        return values
+    if per is None:
+        _require_believable_m(grid)
+    return q_from_m(values)
+
+
+def _require_believable_m(grid: Grid) -> None:
+    """An m may pass 1, but only among the very old, and not by far."""
+    certain = grid.values == M_OF_CERTAIN_DEATH
+    old = grid.ages[:, None] >= _YOUNGEST_WITH_M_ABOVE_1
+    if not certain.all() and np.median(grid.values[~certain]) > _LARGEST_TYPICAL_M:
+        old[:] = False
     grid.require(
-        values <= 1, 'is above 1, so not a probability. For rates per 1,000, add "per=1000".'
+        (grid.values <= 1) | certain | old,
+        'is too high for m. For rates per 1,000, add "per=1000"; if it is right, add "per=1".',
     )
-    return values

@@ -1,7 +1,9 @@
 """A range with a header row, read by column name."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from operator import itemgetter
 from typing import TypeVar
 
@@ -10,12 +12,21 @@ import numpy as np
 from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import XlmortError, listing, suggest
 from xlmort.excel.argument import Argument
-from xlmort.excel.cells import COM_ERROR_BASE, Cell, as_error, is_blank, show, to_label, to_number
+from xlmort.excel.cells import LOWEST_PLAIN_NUMBER, Cell, show, to_label, to_number
 from xlmort.excel.options import Options
-from xlmort.tables.spelling import SEXES, TOTALS, header_key, parse_number, parse_span, usual_name
+from xlmort.tables import margins
+from xlmort.tables.spelling import (
+    SEXES,
+    header_key,
+    parse_number,
+    parse_open_age,
+    parse_span,
+    usual_name,
+)
 
 T = TypeVar("T")
-_ROWS_SEARCHED_FOR_HEADER = 50
+_MOST_NOTES = 10
+_WHOLE_WITH_ZEROS = re.compile(r"([0-9]+)[.,]0{1,2}")
 
 
 @dataclass(frozen=True)
@@ -47,11 +58,20 @@ class Table:
         """The headers that are not blank."""
         return [header for header in self.headers if header]
 
+    @cached_property
+    def _columns(self) -> list[dict[str, list[int]]]:
+        """The columns under each header's own key, and under its usual name."""
+        lookups: list[dict[str, list[int]]] = [{}, {}]
+        for column, header in enumerate(self.headers):
+            for lookup, spelling in zip(lookups, (_own_key, usual_name), strict=True):
+                if header and (key := spelling(header)):
+                    lookup.setdefault(key, []).append(column)
+        return lookups
+
     def find(self, name: str) -> int | None:
         """The column called `name`, or failing that a usual synonym of it."""
-        for spelling in (header_key, usual_name):
-            wanted = spelling(name)
-            found = [n for n, each in enumerate(self.headers) if each and spelling(each) == wanted]
+        for lookup, spelling in zip(self._columns, (_own_key, usual_name), strict=True):
+            found = lookup.get(spelling(name), [])
             if len(found) > 1:
                 both = " and ".join(show(self.headers[column]) for column in found[:2])
                 raise self.argument.error(f"columns {both} both mean '{name}'. Rename one.")
@@ -119,10 +139,10 @@ class Table:
     ) -> FloatArray:
         """A column of numbers. With `allow_missing`, blanks and `NA` become NaN."""
         cells = self.cells(name)
-        if set(map(type, cells)) <= {float, int}:
-            numbers = np.array(cells, dtype=float)
-            if np.isfinite(numbers).all() and (numbers > COM_ERROR_BASE + 3000).all():
-                return numbers
+        if (plain := plain_numbers(cells)) is not None:
+            return plain
+        if conversion is to_number:
+            conversion = self.argument.to_number
         codes, values = self.distinct(name, conversion)
         numbers = np.array(values, dtype=float)[codes]
         if not allow_missing:
@@ -169,19 +189,39 @@ class Table:
         return replace(table, selection=selection)
 
 
+def plain_numbers(cells: Sequence[Cell]) -> FloatArray | None:
+    """The quick way, for cells that are all ordinary numbers."""
+    if not set(map(type, cells)) <= {float, int}:
+        return None
+    try:
+        numbers = np.array(cells, dtype=float)
+    except OverflowError:
+        return None
+    return numbers if ((numbers > LOWEST_PLAIN_NUMBER) & (numbers < np.inf)).all() else None
+
+
+def _own_key(header: str) -> str:
+    """A header such as `%` or `#` is all punctuation, and so is its own key."""
+    return header_key(header) or header
+
+
 def class_key(column: str, label: str) -> str:
     """Spellings of one class share a key: case is ignored, and `Male` is `M` in a sex column."""
     key = " ".join(label.casefold().split())
+    if whole := _WHOLE_WITH_ZEROS.fullmatch(key):
+        return whole[1]
     return SEXES.get(key, key) if usual_name(column) == "sex" else key
 
 
 def _passes(name: str, wanted: str, factor: Factor) -> BoolArray:
     keys = [class_key(name, label) for label in factor.classes]
     passes = np.zeros(len(keys), dtype=bool)
-    for word in [wanted] if class_key(name, wanted) in keys else wanted.split() or [""]:
-        matches = np.array([key == class_key(name, word) for key in keys], dtype=bool)
-        if not matches.any() and (span := parse_span(word)):
-            numbers = [parse_number(key.rstrip("+"), decimal_comma=True) for key in keys]
+    whole = class_key(name, wanted) in keys or parse_span(wanted)
+    for word in [wanted] if whole else re.sub(r",\s", " ", wanted).split() or [""]:
+        wanted_key = class_key(name, word)
+        matches = np.array([key == wanted_key for key in keys], dtype=bool)
+        if not matches.any() and (span := parse_span(word) or parse_span(f"{word}-{word}")):
+            numbers = [parse_open_age(key) or parse_number(key, decimal_comma=True) for key in keys]
             matches = np.array([n is not None and span[0] <= n <= span[1] for n in numbers])
         if not matches.any():
             raise XlmortError(
@@ -200,16 +240,8 @@ def read_table(
         argument.convert(header_position, column, to_label) for column in range(argument.shape[1])
     ]
     rows = argument.rows
-    positions = [
-        position
-        for position in range(header_position + 1, len(rows))
-        if type(rows[position][0]) is float or not all(map(is_blank, rows[position]))
-    ]
-    notes = []
-    while positions and _is_footer(rows[positions[-1]], headers):
-        first = next(cell for cell in rows[positions[-1]] if not is_blank(cell))
-        notes.append(f"The row {show(first)} below the data was not read as data.")
-        positions.pop()
+    positions, below = margins.data_rows(rows, header_position)
+    notes = [_not_data(rows[position]) for position in below]
     if not positions:
         raise argument.error("there are no rows below the header. Select the data as well.")
     table = Table(
@@ -218,38 +250,47 @@ def read_table(
         header_position,
         list(map(rows.__getitem__, positions)),
         np.array(positions, dtype=np.int64),
-        tuple(reversed(notes)),
+        tuple(notes[:_MOST_NOTES]),
     )
+    for name in ("year", "age"):
+        if name in required:
+            table = _without_subtotals(table, name)
     return table if options is None else table.where(options.take_filters(), options.keys)
 
 
 def _find_header(argument: Argument, required: Sequence[str]) -> int:
-    """The first row that names every required column, or else the first widest row of text."""
-    candidates = [
-        [cell for cell in row if isinstance(cell, str) and cell.strip()]
-        for row in argument.rows[:_ROWS_SEARCHED_FOR_HEADER]
-    ]
-    wanted = {usual_name(name) for name in required}
-    scores = [len(wanted & set(map(usual_name, row))) if wanted else len(row) for row in candidates]
-    best = scores.index(max(scores))
-    found = set(map(usual_name, candidates[best]))
-    if absent := [name for name in required if usual_name(name) not in found]:
-        seen = f" Its headers are: {listing(candidates[best])}." if scores[best] else ""
-        raise argument.error(
-            f"it has no column headed {listing(absent)}.{seen} Include a header row that names "
-            f"{listing(required)}."
-        )
-    if not scores[best]:
+    """The first row that names every required column, or else the first widest row of words."""
+    rows = argument.rows
+    header = margins.header_naming(rows, required) if required else margins.header_of_words(rows)
+    if header is not None:
+        return header
+    if not required:
         raise argument.error("it has no header row. Include the row that names the columns.")
-    return best
+    wanted = set(map(usual_name, required))
+    texts = [
+        [cell for cell in rows[position] if isinstance(cell, str) and cell.strip()]
+        for position in margins.top_rows(rows)
+    ]
+    best = max(texts, key=lambda row: len(wanted & set(map(usual_name, row))), default=[])
+    absent = [name for name in required if usual_name(name) not in map(usual_name, best)]
+    seen = f" Its headers are: {listing(best)}." if len(absent) < len(required) else ""
+    raise argument.error(
+        f"it has no column headed {listing(absent)}.{seen} Include a header row that names "
+        f"{listing(required)}."
+    )
 
 
-def _is_footer(row: Sequence[Cell], headers: list[str]) -> bool:
-    """A line of prose, or a total, below a table."""
-    filled = [(column, cell) for column, cell in enumerate(row) if not is_blank(cell)]
-    column, first = filled[0]
-    if not isinstance(first, str) or as_error(first):
-        return False
-    if first.strip().casefold().rstrip(":") in TOTALS:
-        return usual_name(headers[column]) in ("year", "age")
-    return len(filled) == 1 and sum(map(bool, headers)) > 2 and " " in first.strip()
+def _not_data(row: Sequence[Cell]) -> str:
+    return f"The row {show(row[margins.filled(row)[0]])} below the data was not read as data."
+
+
+def _without_subtotals(table: Table, name: str) -> Table:
+    """A row whose age or year is `Total` only repeats other rows."""
+    cells = table.cells(name)
+    if str not in set(map(type, cells)):
+        return table
+    totals = np.array(list(map(margins.is_total, cells)))
+    if totals.all() or not totals.any():
+        return table
+    note = f"{totals.sum()} row(s) of totals over {table.header(name)} were not read as data."
+    return replace(table.keep(~totals), notes=(*table.notes, note))

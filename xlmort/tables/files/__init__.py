@@ -2,7 +2,6 @@
 
 from xlmort.tables.files.csv_writer import csv_text, write_csv
 from xlmort.tables.files.reader import read_files
-from xlmort.tables.files.soa import read_xtbml
 from xlmort.tables.files.table import FileTable
 from xlmort.tables.files.text import Dialect, detect_dialect
 from xlmort.tables.files.workbook import check_workbook
@@ -14,6 +13,5 @@ __all__ = [
     "csv_text",
     "detect_dialect",
     "read_files",
-    "read_xtbml",
     "write_csv",
 ]

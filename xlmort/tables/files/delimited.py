@@ -94,7 +94,7 @@ def _refuse_two_ways(column: tuple[str, ...], lines: list[int], separator: str) 
         if reads_two_ways(field) and (separator != "," or "," in field):
             raise XlmortError(
                 f"line {line}: '{field}' could hold a decimal mark or a thousands separator. Say "
-                "which with xlmort import --decimal point, or --decimal comma."
+                "which is the decimal mark, with --decimal . or --decimal , on the command line."
             )
 
 

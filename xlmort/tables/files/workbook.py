@@ -64,6 +64,8 @@ def check_workbook(package: bytes) -> None:
 
 
 def parse_part(archive: zipfile.ZipFile, part: str) -> Element:
+    """A whole part as a tree, which takes many times its size in memory."""
+    limits.WORKBOOK_XML_BYTES.check(archive.getinfo(part).file_size)
     root: Element = ElementTree.fromstring(archive.read(part), forbid_dtd=True)
     return root
 
