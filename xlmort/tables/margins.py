@@ -58,12 +58,17 @@ def is_total(cell: object) -> bool:
     return _label(cell) in TOTALS
 
 
-def header_naming(rows: Sequence[Row], *choices: Sequence[str]) -> int | None:
-    """The first row that has every name in one of `choices`, or usual synonyms of them."""
-    wanted = [set(map(usual_name, names)) for names in choices]
+def is_sum(cell: object) -> bool:
+    """Unlike `is_total`, not for a label such as `All` that could name a class of its own."""
+    return _label(cell) in SUMS
+
+
+def header_naming(rows: Sequence[Row], names: Sequence[str]) -> int | None:
+    """The first row that has all the names, or usual synonyms of them."""
+    wanted = set(map(usual_name, names))
     for position in top_rows(rows):
         found = {usual_name(cell) for cell in rows[position] if isinstance(cell, str)}
-        if any(names <= found for names in wanted):
+        if wanted <= found:
             return position
     return None
 
@@ -133,19 +138,20 @@ def _start_of_notes(rows: Sequence[Row], header: int, body: list[int]) -> int:
 
 
 def _is_total_row(rows: Sequence[Row], header: int, above: list[int], row: Row) -> bool:
+    """A row that fills every column is left to the reader, as `Total` may be a class to choose."""
     columns = filled(row)
-    for column in columns:
-        label = _label(row[column])
-        if label in TOTALS and usual_name(str(rows[header][column])) in ("year", "age"):
-            return True
-        if label in SUMS:
-            return all(_label(rows[position][column]) != label for position in above)
-    # With no label, it must leave blank a column that the data fills, and hold nothing but sums.
+    if any(
+        is_total(row[n]) and usual_name(str(rows[header][n])) in ("year", "age") for n in columns
+    ):
+        return True
     gaps = set(filled(rows[above[0]])) - set(columns)
-    return (
-        len(above) > 2
-        and any(all(_is_given(rows[position][gap]) for position in above) for gap in gaps)
-        and all(_is_sum(row[column], [rows[each][column] for each in above]) for column in columns)
+    if not any(all(_is_given(rows[position][gap]) for position in above) for gap in gaps):
+        return False
+    for column in columns:
+        if (label := _label(row[column])) in SUMS:
+            return all(_label(rows[position][column]) != label for position in above)
+    return len(above) > 2 and all(
+        _is_sum(row[column], [rows[position][column] for position in above]) for column in columns
     )
 
 

@@ -13,7 +13,7 @@ from xlmort.excel.reading.axes import to_age
 from xlmort.excel.reading.grid import read_axis, used_lines
 from xlmort.excel.reading.table import Table, read_table
 from xlmort.life.loadings import AgeFactors
-from xlmort.tables.margins import is_total
+from xlmort.tables.margins import is_sum
 from xlmort.tables.spelling import header_key, parse_number, parse_open_age
 
 LARGEST_FACTOR = 1e6
@@ -53,7 +53,11 @@ def programmes_table(argument: Argument) -> Table | None:
     rows, columns = used_lines(argument)
     if any(_spells_reduction(argument.rows[rows[0]][column]) for column in columns):
         return None
-    return read_table(argument) if len(rows) > 1 else None
+    if len(rows) < 2:
+        return None
+    table = read_table(argument)
+    totals = np.array([any(map(is_sum, row)) for row in table.rows])
+    return table if totals.all() else table.keep(~totals)
 
 
 def bare_reductions(argument: Argument) -> tuple[FloatArray, FloatArray]:
@@ -67,7 +71,7 @@ def bare_reductions(argument: Argument) -> tuple[FloatArray, FloatArray]:
             "with several columns it needs a header row. Head them low and high, or reduction; "
             "and uptake if there is one."
         )
-    if named and len(rows) > 1 and is_total(argument.rows[rows[-1]][columns[0]]):
+    if named and len(rows) > 1 and is_sum(argument.rows[rows[-1]][columns[0]]):
         rows.pop()
     low, high = np.array([argument.convert(row, columns[-1], to_reduction) for row in rows]).T
     return low, high
