@@ -89,3 +89,12 @@ def test_auto_settles_the_differencing_before_it_looks_at_aic():
 
 def test_auto_keeps_the_trend_of_a_series_too_short_to_test():
     assert fit_process(np.array([4, 3.1, 1.9, 1]), "auto").mean(1)[-1] == pytest.approx(0)
+
+
+def test_a_higher_order_never_fits_worse_than_one_nested_in_it():
+    """A trend without differencing puts the optimum beside a unit root, where searches stall."""
+    series = stmomo_kappa()
+    full, *nested = (fit_arima(series, Order(p, 0, q)) for p, q in [(2, 2), (2, 0), (1, 1)])
+    assert full.loglik > max(each.loglik for each in nested)
+    terms = [full.constant, *full.ar, *full.ma, np.mean(full.residuals**2)]
+    assert kalman(series, full.order)[0].loglike(terms) == pytest.approx(full.loglik, abs=1e-4)

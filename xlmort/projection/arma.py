@@ -78,34 +78,27 @@ def minimise(objective: Objective, p: int, q: int) -> Sequence[float]:
         return [_line_search(objective)] if p + q else []
     from scipy.optimize import OptimizeResult, minimize
 
-    def of_array(partials: FloatArray) -> float:
-        return objective(partials.tolist())
+    # Angles need no bounds, so a long first step cannot land in a corner and stall there.
+    def of_angles(angles: FloatArray) -> float:
+        return objective((EDGE * np.sin(angles)).tolist())
 
     search: Callable[..., OptimizeResult] = minimize
     ends = [
-        search(
-            of_array,
-            start,
-            method="L-BFGS-B",
-            bounds=[(-EDGE, EDGE)] * (p + q),
-            options={"ftol": 1e-12, "maxfun": 2000},
-        )
+        search(of_angles, np.arcsin(start), method="BFGS", options={"gtol": 1e-4, "maxiter": 150})
         for start in _starts(p, q)
     ]
-    # A line search that stalls (status 2) has met the rounding error of the likelihood.
-    settled = [end for end in ends if end.status != 1]
-    if not settled:
+    best = min(ends, key=lambda end: float(end.fun))
+    # Status 1 is running out of steps. Status 2 is only meeting the likelihood's rounding error.
+    if best.status == 1:
         raise XlmortError("The likelihood did not reach a maximum. Choose a lower order.")
-    return list(min(settled, key=lambda end: float(end.fun)).x.tolist())
+    return list((EDGE * np.sin(best.x)).tolist())
 
 
 def _starts(p: int, q: int) -> list[FloatArray]:
-    """White noise; and for a mixed process, either end of the ridge where AR and MA cancel."""
-    ridge = np.zeros(p + q)
-    if not (p and q):
-        return [ridge]
-    ridge[[0, p]] = 0.8
-    return [0 * ridge, ridge, -ridge]
+    """White noise, and strong memory either way: where AR and MA nearly cancel, if it has both."""
+    memory = np.zeros(p + q)
+    memory[[0, p] if p and q else [0]] = 0.8
+    return [0 * memory, memory, -memory] if q else [0 * memory]
 
 
 def _line_search(objective: Objective) -> float:

@@ -25,6 +25,7 @@ _KPSS_5_PERCENT = 0.463
 def fit_process(series: FloatArray, process: Process) -> Arima:
     """Fit an order, or for `auto` the best of `USUAL_ORDERS`."""
     if isinstance(process, Order):
+        limits.ARIMA_WORK.check(search_work(process, len(series)))
         return fit_arima(series, process)
     d = differences_needed(series, most=1)
     fits = fit_orders(series, [order for order in USUAL_ORDERS if order.d == d])
@@ -50,7 +51,7 @@ def fit_orders(series: FloatArray, orders: Sequence[Order]) -> dict[Order, Arima
 
 def search_work(order: Order, values: int) -> int:
     """A measure of the time that fitting takes, for limits."""
-    return ((order.p + order.q) * max(values, 100)) ** 2
+    return (order.p + order.q) ** 2 * max(values, 100) ** 3 // 100
 
 
 def choose(fits: Iterable[Arima]) -> Arima | None:

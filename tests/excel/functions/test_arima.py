@@ -65,7 +65,7 @@ def test_an_order_that_fails_gets_a_row_with_the_reason():
         ([[2000, 1], [2000, 2], [2001, 3]], "", "given twice"),
         ([["kappa"]], "", "no values"),
         ([[1e200, 2, 3]], "", "too large"),
-        ([list(range(501))], "", "limit of 500"),
+        ([list(range(451))], "", "limit of 450"),
         ([list(range(400))], "p=0-5; q=0-5", "fewer or lower orders"),
         ([[1, 2, 4]], "d=3", "from 0 to 2"),
     ],
