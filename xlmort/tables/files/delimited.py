@@ -9,6 +9,7 @@ from xlmort import limits
 from xlmort.errors import XlmortError
 from xlmort.tables.files.table import Value, Values
 from xlmort.tables.files.text import SEPARATOR_HINT, detect_separator
+from xlmort.tables.margins import ROWS_SEARCHED, is_words
 from xlmort.tables.spelling import (
     decimal_mark,
     parse_marked_number,
@@ -50,7 +51,14 @@ def _split(text: str, separator: str) -> tuple[list[int], list[list[str]]]:
     if separator == " ":
         text = "\n".join(" ".join(line.split()) for line in text.split("\n"))
     limits.CELLS.check(text.count(separator) + text.count("\n"))
-    text = re.sub(rf'" +(?=[{separator}\n]|$)', '"', text) if separator != " " else text
+    try:
+        return _records(text, separator)
+    except XlmortError:
+        return _records(re.sub(rf'" +(?=[{separator}\n]|$)', '"', text), separator)
+
+
+def _records(text: str, separator: str) -> tuple[list[int], list[list[str]]]:
+    """Strict, so that a stray quotation mark cannot swallow the lines after it."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     lines, rows = [1], []
     try:
@@ -67,11 +75,10 @@ def _split(text: str, separator: str) -> tuple[list[int], list[list[str]]]:
 
 def _refuse_long_rows(lines: list[int], rows: list[list[str]]) -> None:
     """A separator inside a value, as in an unquoted 9,988, would move the rest of its row along."""
-    first = next((n for n, row in enumerate(rows) if any(map(spells_number, row))), None)
-    if first is None:
-        return
-    headings = rows[: first + _is_axis(rows[first])]
-    width = max(map(len, headings), default=0)
+    top = [row for row in rows[: 2 * ROWS_SEARCHED] if any(row)]
+    numeric = [row for row in top if any(map(spells_number, row))]
+    headings = [row for row in top if row not in numeric or (len(row) > 3 and _is_axis(row))]
+    width = max(map(len, [*headings, *filter(_is_axis, numeric[:1])]), default=0)
     for line, row in zip(lines, rows, strict=True):
         if 1 < width < len(row) and any(row[width:]) and sum(map(spells_number, row)) > 1:
             raise XlmortError(
@@ -82,10 +89,11 @@ def _refuse_long_rows(lines: list[int], rows: list[list[str]]) -> None:
 
 def _is_axis(row: list[str]) -> bool:
     """Whether a row could head a grid: after its corner come whole numbers in even steps."""
-    labels = [field.removesuffix("+") for field in row[1:] if field and not field.isalpha()]
+    labels = [field.removesuffix("+") for field in row[1:] if field and not is_words(field)]
     if not all(re.fullmatch("[0-9]{1,4}", label) for label in labels):
         return False
-    return len({int(after) - int(before) for before, after in pairwise(labels)}) <= 1
+    steps = {int(after) - int(before) for before, after in pairwise(labels)}
+    return len(steps) <= 1 and steps <= {-1, 1, 5, 10}
 
 
 def _refuse_two_ways(column: tuple[str, ...], lines: list[int], separator: str) -> None:
