@@ -65,6 +65,14 @@ def main():
         taken = afresh(3, "MORT_VALUE", policies, rates, 0.04, 2027, options)
         report(f"100,000 policies, {options or 'by policy'}", taken, target)
 
+    # Policies that share no anniversary share no discount factors.
+    durations = ["duration", *np.random.default_rng(1).uniform(0, 10, 100_000).tolist()]
+    policies = [[*row, duration] for row, duration in zip(policies, durations, strict=True)]
+    taken = afresh(3, "MORT_VALUE", policies, rates, 0.04, 2027, "lapse=4%; expense=30")
+    report("100,000 policies, each with its own anniversary, lapses and expenses", taken, None)
+
+    del policies, durations
+    Cache.clear_all()
     policies = simulated_policies(1_000_000, youngest=40)
     report("1,000,000 policies, by policy", seconds("MORT_VALUE", policies, rates, 0.04, 2027), 10)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -78,7 +78,7 @@ def _present_improvements(
 
     def improvement(change: FloatArray) -> FloatArray:
         smooth = _moving_average(change, convergence.smoothing)
-        return 1 - fit.likelihood.q(last) / fit.likelihood.q(last - smooth)
+        return np.asarray(1 - fit.likelihood.q(last) / fit.likelihood.q(last - smooth))
 
     age_period = improvement(by_period)
     return age_period, improvement(by_period + by_cohort) - age_period

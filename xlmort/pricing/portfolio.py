@@ -131,7 +131,7 @@ def value_portfolio(
         if by_year:
             _add_years(yearly, flows, ~moved, interest)
         values[:, rows] = found
-    years = max(len(np.trim_zeros(yearly.any(axis=0), "b")), 1)
+    years = np.nonzero(yearly)[1].max(initial=0) + 1
     return Valuation(values, change, yearly[:-1, :years], yearly[-1, :years])
 
 
@@ -194,6 +194,7 @@ def _contracts(
         )
     else:
         benefit = Assurance(term, _KINDS[product], assumptions.immediate_claims, elapsed)
+    contracts: list[tuple[int, Contract, FloatArray]]
     contracts = [(FLOWS.index("benefits"), benefit, policies.amount)]
     if policies.premium.any():
         most = policies.defer if product == ANNUITY else term

@@ -5,10 +5,9 @@ from xlmort.excel.argument import Argument
 from xlmort.excel.blocks import read_block
 from xlmort.excel.cells import Result
 from xlmort.excel.options import Option, Options
-from xlmort.excel.reading.basis import read_death_rates
 from xlmort.excel.reading.interest import to_rate
 from xlmort.excel.reading.projection import FIT, UNCONVERGED
-from xlmort.excel.reading.rates import PER, RATES
+from xlmort.excel.reading.rates import PER, RATES, read_rates
 from xlmort.excel.reading.scales import read_scale
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
 from xlmort.excel.stored.fit import KIND, fit_from_block
@@ -144,7 +143,7 @@ def makeham(a: Argument, b: Argument, c: Argument, options: Options) -> Result:
 
 
 def _without_selection(rates: Argument, options: Options) -> Rates:
-    table = read_death_rates(rates, options)
+    table = read_rates(rates, options)
     if table.select is None:
         return table
     if not options.has("selected"):

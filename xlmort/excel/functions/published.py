@@ -7,7 +7,7 @@ from xlmort.excel.argument import Argument
 from xlmort.excel.cells import LONGEST_TEXT, Result, Rows, to_label
 from xlmort.excel.options import Option, Options
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
-from xlmort.excel.writing import rates_to_cells
+from xlmort.excel.writing import columns_to_cells, rates_to_cells
 from xlmort.tables import library, published
 from xlmort.tables.library import Entry, Part
 
@@ -57,10 +57,14 @@ def tables(words: Argument) -> Result:
         found = library.search(" ".join(wanted)[:_LONGEST_SEARCH])
     if not found:
         raise words.error(f"no table matches '{listing(wanted)[:60]}'. Try fewer words.")
-    return [
-        ["id", "name", "kind", "description"],
-        *([each.id, _short(each.name), each.kind, _short(each.description)] for each in found),
-    ]
+    return columns_to_cells(
+        {
+            "id": [entry.id for entry in found],
+            "name": [_short(entry.name) for entry in found],
+            "kind": [entry.kind for entry in found],
+            "description": [_short(entry.description) for entry in found],
+        }
+    )
 
 
 def _short(text: str) -> str:
@@ -89,7 +93,8 @@ def _as_filed(entry: Entry, part: Part) -> Rows:
     """A grid for rates by age and year; otherwise a row for each value."""
     measure = published.measure(entry, part)
     if len(part.axes) == 1 or measure == published.VALUE:
-        return [[*part.axes, measure], *([*place, value] for place, value in part.values.items())]
+        rows: Rows = [[*place, value] for place, value in part.values.items()]
+        return [[*part.axes, measure], *rows]
     ages, years = (sorted(set(axis)) for axis in zip(*part.values, strict=True))
     return [
         [measure, *years],

@@ -6,8 +6,6 @@ from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.rates import PER, read_rates
 from xlmort.excel.registry import Parameter
 from xlmort.life.survival import ULTIMATE, Basis
-from xlmort.tables.published import IMPROVEMENT
-from xlmort.tables.rates import Rates
 
 AGE = Parameter("age", "Exact age, whole or fractional. A range gives a result for each.")
 YEAR = Parameter(
@@ -25,17 +23,9 @@ BASIS_OPTIONS = (
 )
 
 
-def read_death_rates(rates: Argument, options: Options) -> Rates:
-    """Like `read_rates`, but a grid that is marked as something else is not taken for q."""
-    corner = str(rates.rows[0][0]).strip().lower()
-    if corner == IMPROVEMENT:
-        raise rates.error("this is an improvement scale. Apply it to rates with MORT_IMPROVE.")
-    return read_rates(rates, options)
-
-
 def read_basis(rates: Argument, options: Options) -> Basis:
     """For a function that declares `BASIS_OPTIONS`."""
-    table = read_death_rates(rates, options)
+    table = read_rates(rates, options)
     duration = 0
     if table.select is not None:
         ultimate = options.text("duration").lower() == "ultimate"
