@@ -1,8 +1,8 @@
 """Simulation, the bootstrap and one-year capital, on England and Wales males aged 55-89."""
 
 import numpy as np
-from tests.benchmarks.timing import median_seconds
 
+from tests.benchmarks.timing import median_seconds
 from tests.shared import shared_cells
 from xlmort.excel import call
 from xlmort.excel.cache import Cache

@@ -49,6 +49,13 @@ def test_more_paths_or_years_add_to_a_simulation_without_changing_it():
     assert not np.isclose(predictors(forecast(fit, 10), [55, 80], 300, seed=2), small).all()
 
 
+def test_a_whole_grid_of_rates_is_its_cells():
+    future = forecast(england_fit("M6", "clip=3"), 30)
+    paths, ages = next(simulate(future)), future.fit.ages
+    by_age = [1 - np.exp(-np.exp(paths.predictor(np.array([x]), future.years))) for x in ages]
+    np.testing.assert_allclose(paths.q(ages[:, None], future.years), by_age, rtol=1e-9)
+
+
 def test_memory_does_not_grow_with_paths_by_ages_by_years():
     fit, peaks = england_fit("M6", "clip=3"), []
     for paths in (500, 5000):

@@ -158,14 +158,14 @@ def _rates_to_fit(
         raise UnclosableError(
             f"{method} needs q above 0 and below {highest:.3g}, but q is {q[row, column]:.3g} at "
             f'age {ages[row]}{in_year(column)}. Close from a younger age, as in "from_age=96".',
-            unusable.any(axis=0),
+            np.asarray(unusable.any(axis=0)),
         )
     if not single and (falling := _slope(ages, np.log(q)) <= 1e-12).any():
         first = int(falling.argmax())
         raise UnclosableError(
             f"The rates fall with age, or stay level, over {low}-{high}{in_year(first)}, so "
             "no old-age law fits them. Choose other fit_ages, or smooth or fit the rates first.",
-            np.asarray(falling),
+            falling,
         )
     return ages, q
 

@@ -5,6 +5,7 @@ does not grow with paths x ages x years. A path's shocks depend on the seed and 
 alone: more paths or a longer horizon add to a simulation without changing it.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -19,6 +20,9 @@ from xlmort.threads import one_blas_thread
 PATHS = 1000
 BATCH = 250
 """Paths drawn together. Every seeded result depends on this number."""
+
+_RATES_IN_CACHE = 50_000
+"""A grid is made this many rates at a time, which keeps the working arrays in the CPU's cache."""
 
 PERIOD_STREAM, COHORT_STREAM, DEATHS_STREAM, BOOTSTRAP_PATHS_STREAM = range(4)
 
@@ -36,7 +40,15 @@ class Paths:
 
     def q(self, ages: IntArray, years: IntArray) -> FloatArray:
         """The rate on each path, in the cells that fitted ages and years ahead broadcast to."""
-        return self.forecast.fit.likelihood.q(self.predictor(ages, years))
+        to_q = self.forecast.fit.likelihood.q
+        shape = (*np.broadcast_shapes(ages.shape, years.shape), self.kappa.shape[-1])
+        is_grid = ages.ndim == 2 and years.size == shape[1] == years.shape[-1]
+        if not is_grid or math.prod(shape) <= _RATES_IN_CACHE:
+            return to_q(self.predictor(ages, years))
+        q, step = np.empty(shape), max(_RATES_IN_CACHE // (shape[1] * shape[2]), 1)
+        for first in range(0, len(ages), step):
+            q[first : first + step] = to_q(self.predictor(ages[first : first + step], years))
+        return q
 
     def predictor(self, ages: IntArray, years: IntArray) -> FloatArray:
         """Likewise the linked rate."""
