@@ -98,4 +98,4 @@ def _falling(ages: IntArray, start: int, end: int) -> FloatArray:
 def _remaining(progress: FloatArray) -> FloatArray:
     """The cubic that falls from 1 to 0 and is level at both ends."""
     part = np.minimum(progress, 1)
-    return 1 - 3 * part**2 + 2 * part**3
+    return np.asarray(1 - 3 * part**2 + 2 * part**3)

@@ -43,7 +43,7 @@ class Scale:
                     f"improvements from {years[0]}. Extend it back, or use a later base year."
                 )
             columns = np.minimum(years, self.years[-1]) - self.years[0]
-        return self.improvement[rows[:, None], columns]
+        return np.asarray(self.improvement[rows[:, None], columns])
 
 
 def improve(rates: Rates, base_year: int, scale: Scale, to_year: int) -> Rates:

@@ -43,7 +43,7 @@ ASSURANCE_OPTIONS = (
 POLICY_OPTIONS = (
     *ASSURANCE_OPTIONS,
     Option("sum_assured", "The benefit, in the same money as the expenses. Default 1."),
-    Option("pay_years", "Years of premiums. Default: the whole term. 1 is a single premium."),
+    Option("pay_years", "Years of premiums, up to the term (default). 1 is a single premium."),
     Option("frequency", "Premiums a year, in advance. Default 1. The premium is a year's total."),
     _METHOD,
     Option("initial_expense", "An amount spent at issue. Default 0."),
