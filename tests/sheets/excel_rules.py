@@ -10,6 +10,11 @@ from xlsxwriter.worksheet import FUTURE_FUNCTIONS
 _TEXT = re.compile(r'"((?:[^"]|"")*)"')
 _NAME = re.compile(r"[^\W\d][\w.]{0,254}")
 _LIKE_A_CELL = re.compile(r"[A-Z]{1,3}[0-9]+|R[0-9]*(C[0-9]*)?|C[0-9]*", re.IGNORECASE)
+_AFTER_2021 = re.findall(
+    r"\w+",
+    """BYCOL BYROW CHOOSECOLS CHOOSEROWS DROP EXPAND GROUPBY HSTACK LAMBDA MAKEARRAY MAP PIVOTBY
+    REDUCE SCAN TAKE TEXTAFTER TEXTBEFORE TEXTSPLIT TOCOL TOROW VSTACK WRAPCOLS WRAPROWS""",
+)
 
 
 def broken_rules(package):
@@ -62,7 +67,7 @@ def _sheet(root, has_metadata):
         text = formula.text or ""
         problems = list(_formula(text))
         dynamic = formula.get("t") == "array" and cell.get("cm") == "1" and has_metadata
-        if "MORT_" in text and not dynamic:
+        if "MORT_" in text and not dynamic and address not in merged:
             problems.append("it lacks dynamic-array metadata, so it would not spill")
         if formula.get("t") == "array" and address in merged:
             problems.append("an array formula is in a merged cell")
@@ -83,6 +88,8 @@ def _formula(text):
     for prefix, name in re.findall(r"((?:_xlfn\.|_xlws\.)*)([A-Za-z][\w.]*)\(", code):
         kind = FUTURE_FUNCTIONS.get(name.upper())
         wanted = "_xlfn._xlws." if kind == 2 else "" if kind is None else "_xlfn."
+        if name.upper() in _AFTER_2021:
+            yield f"Excel 2021 has no {name}"
         if prefix != wanted:
             yield f"{name} needs the prefix '{wanted}'"
     if re.search(r"\.(LET|LAMBDA)\(\s*(?!\s|_xlpm\.)", code):

@@ -21,7 +21,6 @@ from pathlib import Path
 
 from xlmort.excel import registry
 from xlmort.excel.answers import answer
-from xlmort.excel.calculator.calculation import calculate
 from xlmort.excel.calculator.loading import load_book
 from xlmort.excel.calculator.references import parse_area, positions, split_sheet
 from xlmort.excel.cells import Address, CellError
@@ -39,9 +38,8 @@ _SETTINGS = """<?xml version="1.0" encoding="UTF-8"?>
 _LIBRARY = 'xmlns:library="http://openoffice.org/2000/library"'
 
 
-def disagreements(package, tolerance=1e-9):
-    """The cells on which LibreOffice and our calculator differ, as text. Empty if they agree."""
-    book = _calculated(package)
+def disagreements(book, tolerance=1e-9):
+    """The cells on which LibreOffice differs from a calculated book, as text."""
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         _run(folder, _without_spills(book), "Recalculate")
@@ -81,12 +79,6 @@ def render(package, folder, rows=60, columns=24):
     return pictures
 
 
-def _calculated(package):
-    book = load_book(package)
-    calculate(book)
-    return book
-
-
 def _plain(book, cell):
     if hasattr(cell, "year"):
         return book.serial(cell)
@@ -101,7 +93,7 @@ def _without_formulas(book):
 
 
 def _without_spills(book):
-    """Every formula's cached number is 0, so that none can pass uncalculated."""
+    """No formula keeps its cached value, so that none can pass uncalculated."""
 
     def fixed(text, own_sheet):
         def spill(match):
@@ -115,6 +107,7 @@ def _without_spills(book):
             return f"{match[1]}{match[2]}$1:{match[3]}${last}"
 
         text = re.sub(r"</f><v>[^<]*</v>", "</f><v>0</v>", text)
+        text = re.sub(r'(?: t="str")?(><f>[^<]*</f>)<v>0</v>', r"\1", text)  # not an array formula
         text = re.sub(r", (?=,)", ', ""', text)  # an omitted argument would reach Basic as 0
         text = text.replace("_xlfn.SEQUENCE(", "SEQUENCE(")
         text = re.sub(r"_xlfn\.ANCHORARRAY\(((?:'[^']*')?[^()]*)\)", spill, text)

@@ -16,7 +16,7 @@ from xlmort.sheets.pages.phrases import (
     span_text,
 )
 from xlmort.sheets.pages.sources import ALL, ExperienceSource
-from xlmort.tables.spelling import usual_name
+from xlmort.tables.spelling import header_key, usual_name
 
 _SPARE_YEARS = 10
 _PARAMETER = "0.0000"
@@ -49,7 +49,7 @@ def _selection_inputs(page: Page, source: ExperienceSource, clip: int) -> None:
 def _selection(source: ExperienceSource) -> str:
     """Those inputs as the ages, years and options of MORT_FIT or MORT_COMPARE."""
     filters = [
-        f'IF({name} = "{ALL}", "", {quoted(f"{each.column}=")} & {name} & "; ") & '
+        f'IF({name} = "{ALL}", "", {quoted(header_key(each.column) + "=")} & {name} & "; ") & '
         for name, each in zip(filter_names(source), source.filters, strict=True)
     ]
     settings = options_text({"link": "Link", "clip": "Clip", "exclude": "Excluded"})
