@@ -113,7 +113,7 @@ def test_a_binomial_model_is_measured_on_initial_exposure():
         ([HEADER, ["N", 50, 0, 10]], None, None, "no deaths to compare"),
         ([HEADER, ["Q", 50, 1, 10]], None, "missing=omit", "have no rate"),
         ([row[:3] for row in HELD_OUT], None, None, "no column headed exposure"),
-        ([*HELD_OUT, ["Total", None, 80, 4_000]], None, None, "count lives twice"),
+        ([HEADER, ["Total", 50, 80, 4_000], *HELD_OUT[1:]], None, None, "count lives twice"),
     ],
 )
 def test_bad_input_is_refused(data, by, options, message):
