@@ -98,7 +98,8 @@ class Argument:
             return
         beside = [cell for cell in rest if not is_blank(cell)]
         if all(isinstance(cell, str) and not as_error(cell) for cell in beside):
-            reason = error.reason or " ".join(map(str, beside)) or "Mend that first."
+            shown = " ".join(map(str, beside))
+            reason = error.reason or (shown if shown.endswith((".", "?")) else "Mend that first.")
             raise self.error_at(0, 0, f"it is {error.code}. {reason}")
 
     def filled(self) -> list[tuple[int, int]]:

@@ -34,7 +34,7 @@ _DECILES = 10
 @worksheet_function(
     "MORT_VALIDATE",
     "Predicted against actual relative mortality of held-out lives, by decile or by any column, "
-    "with the Gini coefficient in the Total row.",
+    "with the Gini coefficient of all the lives.",
     category="Experience and risk",
     returns="table",
     parameters=[
@@ -86,7 +86,7 @@ def validate(model: Argument, data: Argument, by: Argument, options: Options) ->
         "predicted_relativity": result.predicted_relativity,
         "actual_relativity": result.actual_relativity,
         **_interval(risk, result, options),
-        "gini": [*[""] * len(examples), gini(rates, seen.response, seen.exposure)],
+        "gini": [gini(rates, seen.response, seen.exposure)] * (len(examples) + 1),
     }
     sides = columns_to_cells(classes), columns_to_cells(measures)
     return _with_notes([left + right for left, right in zip(*sides, strict=True)], notes)

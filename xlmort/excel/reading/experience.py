@@ -45,6 +45,8 @@ def read_counts(table: Table, *, initial: bool = False) -> Counts:
     for name, values in (("deaths", deaths), ("exposure", exposure)):
         table.require(~(values < 0), name, "is negative. Correct it.")
         table.require(~(values > 1e15), name, "is too large to be real. Correct it.")
+    tiny = (exposure > 0) & (exposure < 1e-30)
+    table.require(~tiny, "exposure", "is too small to be real. Put 0 if there is none.")
     notes = list(table.notes)
     missing = np.isnan(deaths) | np.isnan(exposure)
     if missing.any():

@@ -26,7 +26,7 @@ def read_series(series: Argument, options: Options) -> FloatArray:
         cells = filled[_is_heading(series, *filled[0]) :]
         times = [row + column for row, column in cells]
     else:
-        rows = rows[_is_heading(series, rows[0], columns[0]) :]
+        rows = rows[_is_heading(series, *filled[0]) :]
         column = columns[options.integer("index", 1, 1, len(columns) - 1)]
         cells = [(row, column) for row in rows]
         times = [series.convert(row, columns[0], to_year) for row in rows]
@@ -47,4 +47,4 @@ def read_series(series: Argument, options: Options) -> FloatArray:
 
 def _is_heading(series: Argument, row: int, column: int) -> bool:
     cell = series.rows[row][column]
-    return isinstance(cell, str) and parse_number(cell) is None and cell.strip()[0].isalpha()
+    return isinstance(cell, str) and parse_number(cell) is None and cell.strip()[:1].isalpha()

@@ -1,0 +1,82 @@
+"""Writes the pages of docs/ that derive from the code: `python -m tests.docs.generated`."""
+
+import typing
+
+from tests.shared import PROJECT
+from xlmort import limits
+from xlmort.excel import registry
+
+_NOTICE = "<!-- Generated: change the source, then run `python -m tests.docs.generated`. -->"
+_FUNCTIONS = """# Function reference
+
+`[x]` is optional. Options are text such as `"clip=3; link=logit"`, or a two-column range; lists in
+them are separated by spaces. An option that is unknown, or would have no effect, is an error.
+[Data shapes](data.md) says what ranges may hold. `MORT_HELP` shows this page in a sheet.
+
+A failure is an Excel error. A function that returns a table puts the reason in the cell to the right,
+and `MORT_WHY(cell)` gives the reason for any. Where a scalar argument is given a range, the result
+fills a range too, and only the bad cells fail.
+
+The examples use these names, for simulated data:
+
+| Name | Holds |
+|---|---|
+| `Experience` | year, age, sex, deaths and exposure, at ages 0-100 in 1980-2024 |
+| `DeathGrid`, `ExposureGrid` | the same for men aged 55-89, with ages down and years across |
+| `Fit` | `MORT_FIT(Experience, "LC", "55-89", , "sex=M")` |
+| `Rates` | `MORT_CLOSE(MORT_PROJECT(Fit, 100))` |
+| `Policies` | an in-force file, with years of issue, death and lapse |
+| `Portfolio` | term, whole-life and annuity policies to value |
+| `Lives` | age, sex, smoker, bmi, diabetes, deaths and exposure, a row a life |
+| `Causes` | deaths by year, sex, age band and cause |
+"""
+_LIMITS = f"""# Limits
+
+Input past a limit is refused at once, with a message that says what to change. The limits are set
+above real use, so that nothing typed in a cell can exhaust memory or hold Excel for minutes.
+
+Ages run from 0 to {limits.OLDEST_AGE}, and years from {limits.FIRST_YEAR} to {limits.LAST_YEAR}. XML \
+that declares entities is refused. No worksheet function reads a file that a cell names, or evaluates
+a cell's text. Units of work bound the product of sizes that are each allowed alone.
+
+| The most | Of | Past it |
+|---:|---|---|
+"""
+
+
+def _row(*cells):
+    return "| " + " | ".join(cell.replace("|", "\\|").replace("*", "\\*") for cell in cells) + " |"
+
+
+def _entry(function):
+    lines = [f"### {function.name}", "", f"`{function.signature}`", "", function.summary, ""]
+    rows = [_row(f"`{p.name}`", p.help) for p in function.parameters if p is not registry.OPTIONS]
+    rows += [_row(f"`{option.key}=`", option.help) for option in function.options]
+    if function.filters:
+        rows.append(_row("a column's name", "Keeps the rows with that value, as in `sex=M`."))
+    if rows:
+        lines += ["| Argument or option | Meaning |", "|---|---|", *rows, ""]
+    return [*lines, f"    {function.example}", ""]
+
+
+def functions_page():
+    index, entries = ["| Topic | Functions |", "|---|---|"], []
+    for category in typing.get_args(registry.Category):
+        members = [each for each in registry.all_functions() if each.category == category]
+        links = (f"[{each.name[5:]}](#{each.name.lower()})" for each in members)
+        index.append(_row(category, ", ".join(links)))
+        entries += [f"## {category}", "", *(line for each in members for line in _entry(each))]
+    return "\n".join([_NOTICE, _FUNCTIONS, *index, "", *entries])
+
+
+def limits_page():
+    stated = [each for each in vars(limits).values() if isinstance(each, limits.Limit)]
+    rows = (_row(f"{each.most:,}", each.what, each.cure) for each in stated)
+    return f"{_NOTICE}\n{_LIMITS}" + "\n".join(rows) + "\n"
+
+
+PAGES = {PROJECT / "docs/functions.md": functions_page, PROJECT / "docs/limits.md": limits_page}
+
+if __name__ == "__main__":
+    for path, page in PAGES.items():
+        path.write_text(page(), encoding="utf-8")
