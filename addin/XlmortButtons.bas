@@ -70,9 +70,9 @@ Public Sub RestoreCalculation()
     If settingsKept Then Application.Calculation = oldCalculation
 End Sub
 
-Public Sub RunOnSelection(ByVal buttonId As String)
+Public Sub RunOnSelection(ByVal buttonId As String, ByVal pageNames As String)
     Dim source As Range
-    Set source = SelectedTable()
+    Set source = SelectedTable(pageNames)
     RunAction buttonId, Array(PlaceOf(source), ReferenceTo(source), ValuesOf(source))
 End Sub
 
@@ -95,7 +95,10 @@ Public Sub RunAction(ByVal buttonId As String, given As Variant)
     writing = False
     If reply(0, 0) <> "done" Then Err.Raise XLMORT_FAULT, "xlmort", reply(0, 1)
     Application.StatusBar = "xlmort: calculating..."
-    If bookIsNew Then firstSheet.Delete
+    If bookIsNew Then
+        firstSheet.Delete
+        book.Sheets.Item(1).Activate
+    End If
     CalculateNewSheets
 End Sub
 
@@ -115,41 +118,6 @@ End Sub
 Public Function IsBeingWritten(ByVal sheet As Worksheet) As Boolean
     If Not writing Then Exit Function
     If sheet.Parent.Name = book.Name Then IsBeingWritten = Not Holds(oldSheets, sheet.Name)
-End Function
-
-' The selection if it is several cells, or else the spill, Excel table or block of cells around it.
-Private Function SelectedTable() As Range
-    Dim picked As Object
-    If TypeName(Selection) <> "Range" Then Err.Raise XLMORT_FAULT, "xlmort", "No cells are selected. Click a cell in the data."
-    Set picked = Selection
-    If picked.CountLarge > 1 Then
-        Set SelectedTable = picked
-    ElseIf picked.HasSpill Then
-        Set SelectedTable = picked.SpillParent.SpillingToRange
-    ElseIf Not picked.ListObject Is Nothing Then
-        Set SelectedTable = WithoutTotals(picked.ListObject)
-    Else
-        Set SelectedTable = picked.CurrentRegion
-    End If
-End Function
-
-' A whole spill or Excel table is referred to as such, so that the new sheet follows as it grows.
-Private Function ReferenceTo(ByVal source As Object) As String
-    Dim first As Object, sheetPart As String
-    Set first = source.Cells(1, 1)
-    sheetPart = "'" & Replace(source.Worksheet.Name, "'", "''") & "'!"
-    ReferenceTo = sheetPart & source.Address
-    If first.HasSpill Then
-        If first.SpillParent.SpillingToRange.Address = source.Address Then ReferenceTo = sheetPart & first.Address & "#"
-    ElseIf Not first.ListObject Is Nothing Then
-        If first.ListObject.ShowHeaders And WithoutTotals(first.ListObject).Address = source.Address Then
-            ReferenceTo = first.ListObject.Name & "[[#Headers],[#Data]]"
-        End If
-    End If
-End Function
-
-Private Function WithoutTotals(ByVal table As Object) As Range
-    Set WithoutTotals = table.Range.Resize(table.Range.Rows.Count - IIf(table.ShowTotals, 1, 0))
 End Function
 
 Private Sub CalculateNewSheets()

@@ -72,6 +72,13 @@ Public Function FormulaCells(ByVal sheet As Worksheet) As Range
     End If
 End Function
 
+' The cells that a name covers, as a sheet sees it, or Nothing.
+Public Function NamedRange(ByVal sheet As Worksheet, ByVal wanted As String) As Range
+    On Error Resume Next
+    Set NamedRange = sheet.Evaluate(wanted)
+    On Error GoTo 0
+End Function
+
 ' Value tells a date from a number, but rounds a currency cell to four places. Value2 does neither.
 Private Function ExactValues(ByVal target As Range) As Variant
     Dim typed As Variant, plain As Variant, r As Long, c As Long

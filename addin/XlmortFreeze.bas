@@ -59,7 +59,7 @@ Private Sub FreezeNames(ByVal original As Workbook, ByVal frozen As Workbook)
     Dim definedName As Object, covered As Range
     For Each definedName In original.Names
         If InStr(definedName.RefersTo, "#") > 0 Or InStr(definedName.RefersTo, "(") > 0 Then
-            Set covered = RangeOfName(definedName, original)
+            Set covered = NamedRange(original.Worksheets(1), definedName.Name)
             If Not covered Is Nothing Then
                 frozen.Names.Item(definedName.Name).RefersTo = "='" & Replace(covered.Worksheet.Name, "'", "''") & "'!" & covered.Address
             ElseIf IsOurFormula(definedName.RefersTo) Then
@@ -68,15 +68,6 @@ Private Sub FreezeNames(ByVal original As Workbook, ByVal frozen As Workbook)
         End If
     Next definedName
 End Sub
-
-Private Function RangeOfName(ByVal definedName As Object, ByVal book As Workbook) As Range
-    Dim covered As Range
-    On Error Resume Next
-    Set covered = definedName.RefersToRange
-    If covered Is Nothing Then Set covered = book.Worksheets(1).Evaluate(definedName.Name)
-    On Error GoTo 0
-    Set RangeOfName = covered
-End Function
 
 Private Sub FreezeSheet(ByVal source As Worksheet, ByVal target As Worksheet)
     Dim candidates As Range, area As Object, one As Object, table As Object

@@ -55,11 +55,24 @@ Public Function WithoutPath(ByVal formulaText As String) As String
                 End If
             End If
         ElseIf Left$(piece, 1) <> """" Then
-            pieces(n) = Replace(pieces(n), ADDIN_FILE & "!MORT_", "MORT_", 1, -1, vbTextCompare)
-            pieces(n) = Replace(pieces(n), "_xludf.MORT_", "MORT_", 1, -1, vbTextCompare)
+            pieces(n) = WithoutPrefix(pieces(n), ADDIN_FILE & "!")
+            pieces(n) = WithoutPrefix(pieces(n), "_xludf.")
         End If
     Next n
     WithoutPath = Join(pieces, "")
+End Function
+
+' Only where the prefix starts a word, so that another file's name is not cut in two.
+Private Function WithoutPrefix(ByVal code As String, ByVal prefix As String) As String
+    Dim start As Long
+    start = InStr(1, code, prefix & "MORT_", vbTextCompare)
+    Do While start > 0
+        If InStr(" =+-*/^&<>(,;@" & vbLf, Mid$(" " & code, start, 1)) > 0 Then
+            code = Left$(code, start - 1) & Mid$(code, start + Len(prefix))
+        End If
+        start = InStr(start + 1, code, prefix & "MORT_", vbTextCompare)
+    Loop
+    WithoutPrefix = code
 End Function
 
 ' Splits a formula into "text", 'quoted names' and the code between them.

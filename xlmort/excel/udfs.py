@@ -12,7 +12,7 @@ def _udf(function: registry.WorksheetFunction) -> Callable[..., object]:
         caller, *sources = (
             transport.read_place(text) if text else None for text in places.split("/")
         )
-        origins = [source and source.address for source in sources]
+        origins = [source.address if source else None for source in sources]
         result = answer(function.name, transport.read_arguments(values, sources), origins)
         if caller is not None:
             remember(caller.address, result, keep_earlier=replaying)

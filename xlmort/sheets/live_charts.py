@@ -19,6 +19,7 @@ from xlmort.sheets.layout import (
 
 _POINTS_PER_PIXEL = 0.75
 _DASHED = 4  # msoLineDash
+_LABELS_LOW, _LABELS_BESIDE_AXIS = -4134, 4
 _KINDS = {
     "xy": constants.ChartType.xlXYScatterLines,
     "column": constants.ChartType.xlColumnClustered,
@@ -71,7 +72,7 @@ def add_chart(native: Any, chart: Chart, number_format: Callable[[Any, str], Non
     if chart.kind == "bar":
         x.ReversePlotOrder = True
         x.Crosses = constants.AxisCrosses.xlAxisCrossesMaximum
-        y.TickLabelPosition = constants.TickLabelPosition.xlTickLabelPositionNextToAxis
+        y.TickLabelPosition = _LABELS_BESIDE_AXIS
     drawn.HasLegend = chart.has_legend
     if chart.has_legend:
         drawn.Legend.Position = constants.LegendPosition.xlLegendPositionBottom
@@ -104,7 +105,7 @@ def _series(native: Any, drawn: Any, series: Series, xy: bool) -> None:
 def _axis(axis: Any, wanted: Axis, gridlines: bool) -> None:
     axis.HasTitle = True
     _words(axis.AxisTitle, wanted.title, 10, GREY)
-    axis.TickLabelPosition = constants.TickLabelPosition.xlTickLabelPositionLow
+    axis.TickLabelPosition = _LABELS_LOW
     axis.HasMajorGridlines = gridlines
     if gridlines:
         axis.MajorGridlines.Format.Line.ForeColor.RGB = colour(GRIDLINE)

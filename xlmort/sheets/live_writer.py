@@ -5,6 +5,7 @@ It never writes to a sheet that it did not add. The font is the workbook's own.
 
 import contextlib
 import datetime
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -29,6 +30,7 @@ from xlmort.sheets.live_charts import add_chart, add_heat_map, colour
 
 _CELLS_A_BLOCK = 50_000
 _LONGEST_NAME, _LONGEST_TEXT = 31, 32_767
+_NOT_IN_A_NAME = re.compile(r"[\[\]:*?/\\\x00-\x1f]")
 _ALIGNMENTS = {"left": -4131, "center": -4108, "right": -4152}
 _BOTTOM_EDGE, _A4, _PORTRAIT, _LANDSCAPE = 9, 9, 1, 2
 _FIRST_DATE = datetime.datetime(1900, 3, 1)
@@ -64,7 +66,9 @@ class LiveWriter:
 
     def _add(self, wanted: str) -> Any:
         taken = {sheet.Name.lower() for sheet in self._book.api.Sheets}
-        name, copy = wanted[:_LONGEST_NAME], 1
+        taken.add("history")  # which Excel keeps for itself
+        wanted = _NOT_IN_A_NAME.sub(" ", wanted)[:_LONGEST_NAME].strip("' ") or "Data"
+        name, copy = wanted, 1
         while name.lower() in taken:
             copy += 1
             name = f"{wanted[: _LONGEST_NAME - len(f' ({copy})')]} ({copy})"

@@ -7,14 +7,8 @@ from pathlib import Path
 import xlmort
 from xlmort import limits
 from xlmort.excel.addin.launch import Launch
-from xlmort.excel.macros.button import (
-    Button,
-    FromFiles,
-    FromModels,
-    FromNothing,
-    FromSelection,
-    InVba,
-)
+from xlmort.excel.macros import button as actions
+from xlmort.excel.macros.button import Button
 from xlmort.excel.registry import WorksheetFunction
 
 FUNCTION_CATEGORY = 20
@@ -120,17 +114,17 @@ End Function
 def _callback(button: Button) -> str:
     title = literal(button.label)
     action = button.action
-    new_book = isinstance(action, FromNothing) and action.new_book
+    new_book = isinstance(action, actions.FromNothing) and action.new_book
     match action:
-        case InVba():
+        case actions.InVba():
             work = action.procedure
-        case FromSelection():
-            work = f'RunOnSelection "{button.id}"'
-        case FromFiles():
+        case actions.FromSelection():
+            work = f'RunOnSelection "{button.id}", {literal(" ".join(action.names))}'
+        case actions.FromFiles():
             work = f'RunOnFiles "{button.id}", {literal(action.file_filter)}'
-        case FromModels():
+        case actions.FromModels():
             work = f'RunAction "{button.id}", ModelsIn(ActiveWorkbook)'
-        case FromNothing():
+        case actions.FromNothing():
             work = f'RunAction "{button.id}", Empty'
     return f"""Public Sub {callback_name(button)}(control As IRibbonControl)
     On Error GoTo Failed

@@ -65,8 +65,8 @@ def _items(found: Found) -> Iterator[tuple[Cell, Cell]]:
         yield "pasted as values", "MORT_GET on it checks that it has not been edited."
     if _is_block(found):
         yield "block", found.rows[0][0]
-        for label, value in takewhile(lambda row: not is_blank(row[0]), found.rows[1:]):
-            yield label, value
+        settings = takewhile(lambda row: not is_blank(row[0]), found.rows[1:])
+        yield from ((row[0], row[1]) for row in settings)
         return
     if error := as_error(found.rows[0][0]):
         yield "error", error.code

@@ -16,7 +16,6 @@ class Selection:
     """The user's table. `reference` is how a formula on another sheet refers to it."""
 
     reference: str
-    origin: Address
     rows: Rows
 
 
@@ -44,7 +43,11 @@ class InVba:
 
 @dataclass(frozen=True)
 class FromSelection:
+    """If the cursor is in no table, it takes whichever of `names` is on the active sheet. So the
+    result of the page just made need not be looked for."""
+
     make: Callable[[Selection], Sheets]
+    names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

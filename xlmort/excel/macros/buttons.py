@@ -1,8 +1,123 @@
 """The one declaration of the ribbon, from which its XML and its VBA callbacks derive."""
 
+from collections.abc import Callable
+from itertools import starmap
+from typing import TypeVar
+
+from xlmort.excel.cells import Rows
 from xlmort.excel.macros.audit import audit_sheet
-from xlmort.excel.macros.button import Button, FromModels, FromNothing, InVba
+from xlmort.excel.macros.button import (
+    Button,
+    FromFiles,
+    FromModels,
+    FromNothing,
+    FromSelection,
+    InVba,
+    Sheets,
+)
 from xlmort.excel.macros.help import help_sheet
+from xlmort.excel.macros.importing import FILE_FILTER, imported_sheets
+from xlmort.sheets.pages.fit import compare_page, fit_page
+from xlmort.sheets.pages.life import life_expectancy_page, loaded_rates_page
+from xlmort.sheets.pages.project import project_page
+from xlmort.sheets.pages.simulate import simulate_page
+from xlmort.sheets.pages.sources import ExperienceSource, FitSource, RatesSource
+from xlmort.sheets.templates import TEMPLATES, template_workbook
+
+Source = TypeVar("Source")
+
+
+def _page(
+    page: Callable[[Source], Sheets], read: Callable[[str, Rows], Source], *names: str
+) -> FromSelection:
+    """Describe the selection with `read`, and make a page of it. For `names`, see FromSelection."""
+    return FromSelection(lambda selection: page(read(selection.reference, selection.rows)), names)
+
+
+def _template(name: str, use: str) -> Button:
+    is_example = name != "self-test"
+    return Button(
+        f"template_{name.replace('-', '_')}",
+        "Tools",
+        name.replace("-", " ").capitalize() if is_example else "Self-test",
+        "FileNew" if is_example else "AcceptInvitation",
+        f"A new workbook. {use}",
+        FromNothing(lambda: template_workbook(name).sheets, new_book=True),
+        menu="Examples" if is_example else "",
+    )
+
+
+_IN_EXPERIENCE = "Click in a table of year, age, deaths and exposure first."
+_IN_FIT = "Click on a Fit sheet, or in a fitted block, first."
+_IN_RATES = "Click on a Project or Loaded rates sheet, or in a table of rates, first."
+
+_DATA = (
+    Button(
+        "import",
+        "Data",
+        "Import",
+        "ImportTextFile",
+        "Reads Human Mortality Database files (choose both), CSV, xlsx and SOA tables onto new "
+        "sheets. A large file of policies goes straight to deaths and exposures.",
+        FromFiles(imported_sheets, FILE_FILTER),
+    ),
+)
+
+_MODEL = (
+    Button(
+        "fit",
+        "Model",
+        "Fit",
+        "ChartTrendline",
+        f"Fits a mortality model, and charts its parameters and residuals. {_IN_EXPERIENCE}",
+        _page(fit_page, ExperienceSource.read, "Experience"),
+    ),
+    Button(
+        "compare",
+        "Model",
+        "Compare",
+        "ChartTypeColumnInsertGallery",
+        f"Fits several models to the same cells, and ranks them. {_IN_EXPERIENCE}",
+        _page(compare_page, ExperienceSource.read, "Experience"),
+    ),
+    Button(
+        "project",
+        "Model",
+        "Project",
+        "ChartTypeLineInsertGallery",
+        f"Projects a fitted model, and extends its rates to the oldest ages. {_IN_FIT}",
+        _page(project_page, FitSource.read, "Fit"),
+    ),
+    Button(
+        "simulate",
+        "Model",
+        "Simulate",
+        "ChartTypeAreaInsertGallery",
+        f"Draws fans of a fitted model's indices and rates. {_IN_FIT}",
+        _page(simulate_page, FitSource.read, "Fit"),
+    ),
+)
+
+_PRICE = (
+    Button(
+        "loaded_rates",
+        "Price",
+        "Loaded rates",
+        "PercentStyle",
+        f"Loads rates for smoking and wellness. {_IN_RATES}",
+        _page(loaded_rates_page, RatesSource.read, "LoadedRates", "Rates"),
+    ),
+    Button(
+        "life_expectancy",
+        "Price",
+        "Life expectancy",
+        "DateAndTimeInsert",
+        f"Gives period and cohort life expectancy, and a life table. {_IN_RATES}",
+        _page(life_expectancy_page, RatesSource.read, "LoadedRates", "Rates"),
+    ),
+)
+
+_EXAMPLES = sorted(starmap(_template, TEMPLATES.items()), key=lambda button: not button.menu)
 
 _TOOLS = (
     Button(
@@ -49,4 +164,4 @@ _TOOLS = (
     ),
 )
 
-BUTTONS: tuple[Button, ...] = _TOOLS
+BUTTONS = (*_DATA, *_MODEL, *_PRICE, *_EXAMPLES, *_TOOLS)

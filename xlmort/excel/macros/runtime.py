@@ -69,8 +69,10 @@ def _steps(button_id: str, book: Any, addin_name: str, given: Any) -> Iterator[s
     while not wait([made], _STEP_SECONDS).done:
         yield f"{button.label}, {time.monotonic() - started:.0f} s"
     sheets = made.result()
+    from xlwings import _xlwindows  # loads only on Windows
+
     writer = LiveWriter(
-        xlwings.Book(impl=xlwings._xlwindows.Book(book)),
+        xlwings.Book(impl=_xlwindows.Book(book)),
         addin_name,
         shares_names=isinstance(button.action, FromNothing) and button.action.new_book,
     )
@@ -94,9 +96,18 @@ def _in_background(button: Button, given: Any) -> Future[Sheets]:
 def _make(button: Button, given: Any) -> Sheets:
     match action := button.action:
         case FromSelection():
-            return action.make(_selection(*given))
+            try:
+                return action.make(_selection(*given))
+            except XlmortError as problem:
+                raise XlmortError(f"{problem}\n\n{button.tip}") from None
         case FromFiles():
-            return action.make([Path(name) for name in given])
+            try:
+                return action.make([Path(name) for name in given])
+            except OSError as problem:
+                raise XlmortError(
+                    f"{problem.filename} cannot be read: {problem.strerror}. Close any program "
+                    "that has it open, or copy it to this computer."
+                ) from None
         case FromModels():
             return action.make([_found(*entry) for entry in given or ()])
         case FromNothing():
@@ -112,7 +123,7 @@ def _selection(place_text: str, reference: str, values: object) -> Selection:
             f"There is no table at {place.address}. Click a cell in the data, or select it with "
             "its header row."
         )
-    return Selection(reference, place.address, rows)
+    return Selection(reference, rows)
 
 
 def _found(place_text: str, formula: str, values: object) -> Found:

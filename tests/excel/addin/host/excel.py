@@ -4,7 +4,7 @@ import io
 import re
 import tempfile
 import zipfile
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from defusedxml import ElementTree
@@ -13,8 +13,8 @@ from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.apps.excel._model import Workbook
 from pyopenvba.interpreter._objects import VBAObject, method
 from pyopenvba.interpreter._parse import parse_module
-from pyopenvba.interpreter._runtime import ModuleRuntime
-from pyopenvba.interpreter._values import NOTHING, error
+from pyopenvba.interpreter._runtime import ModuleRuntime, Slot
+from pyopenvba.interpreter._values import NOTHING, VBACurrency, VBAInt, error
 
 from tests.excel.addin.host.com import Dispatch, to_python, to_vba
 from tests.excel.addin.host.members import add_members
@@ -29,6 +29,7 @@ from xlmort.excel.cells import as_error
 LAUNCH = Launch(r"C:\Users\Zoë & co\env\Scripts\pythonw.exe", r"C:\Users\Zoë & co\env", "0.37.8")
 AUTOMATIC, MANUAL = -4105, -4135
 
+_VBA_TYPES = {3: (int, VBAInt), 6: (VBACurrency,)}
 _DLLS = """
 Public Dll As Object
 Public Function StrPtr(ByVal text As String) As String
@@ -42,6 +43,12 @@ Public Function XLPyDLLActivateAuto(result As Variant, ByVal config As String, B
     XLPyDLLActivateAuto = IIf(result = "", 0, -1)
     If result = "" Then Set result = Dll
 End Function
+Public Function Dir(ByVal path As String) As String
+    Dir = Dll.FileName(path)
+End Function
+Public Sub KillFile(ByVal path As String)
+    Dll.Remove path
+End Sub
 Public Sub UseDll(ByVal given As Object)
     Set Dll = given
 End Sub
@@ -70,8 +77,9 @@ def addin_modules():
 
 @cache
 def _parsed():
+    """The interpreter takes neither the wizard's help, nor DLLs, nor the Kill statement."""
     ours = {
-        name: re.sub(r"(?m)^Attribute MORT_.*\n", "", text)  # help, which is not interpreted
+        name: re.sub(r"(?m)^Attribute MORT_.*\n", "", text).replace(" Kill ", " KillFile ")
         for name, text in addin_modules().items()
         if name.startswith("Xlmort")
     }
@@ -82,7 +90,7 @@ def _parsed():
 
 
 class Dll(VBAObject):
-    """xlwings' DLL. It records what it is asked, and passes calls to xlwings' server class."""
+    """xlwings' DLL, and files. It records what it is asked, and passes calls on to xlwings."""
 
     def __init__(self):
         self.libraries, self.commands, self.calls = [], [], []
@@ -100,6 +108,14 @@ class Dll(VBAObject):
         return self.start_fault
 
     @method
+    def FileName(self, path):
+        return Path(path).name if Path(path).exists() else ""
+
+    @method
+    def Remove(self, path):
+        Path(path).unlink(missing_ok=True)
+
+    @method
     def CallUDF(self, module, name, arguments):
         self.before_call(name)
         self.calls.append((name, to_python(arguments)))
@@ -107,7 +123,7 @@ class Dll(VBAObject):
 
 
 class Excel:
-    """Starts with one workbook. Unless `calls_wrappers`, our functions show #N/A, which spares
+    """Starts with one workbook. Unless `calls_wrappers`, our functions are unknown, which spares
     the interpreter's time where a test goes on to `calculated()`."""
 
     def __init__(self, *, calls_wrappers=True):
@@ -124,6 +140,7 @@ class Excel:
             interpreter.modules[module.name.lower()] = ModuleRuntime(module, interpreter)
         events = addin_modules()["ThisWorkbook"].replace("WithEvents ", "")  # not interpreted
         self.model.add_module(events, name="ThisWorkbook", kind="document")
+        interpreter.call = partial(_call, interpreter.call)
         interpreter.run("UseDll", [self.dll])
 
     @property
@@ -181,14 +198,10 @@ class Excel:
     def run(self, procedure, *given):
         return to_python(self.model.interpreter.run(procedure, list(map(to_vba, given))))
 
-    def fail_on(self, name, number, description=""):
-        """Make calls to one Python function raise a VBA error: 18 is Esc."""
-
-        def before_call(called):
-            if called == name:
-                raise error(number, description)
-
-        self.dll.before_call = before_call
+    @staticmethod
+    def raise_error(number, description):
+        """For `dll.before_call`: a VBA error, such as 18 for Esc."""
+        raise error(number, description)
 
     def records(self, sheet):
         """A sheet's `ChartObjects` and `PageSetup`, and its colour scales by address."""
@@ -206,6 +219,15 @@ class Excel:
         book = load_book(self.saved())
         calculate(book)
         return book
+
+
+def _call(interpreted, procedure, module, given, named, **keywords):
+    """HoldsType looks at every cell of an array. Over a large one, interpreting it is too slow."""
+    if procedure.name == "HoldsType":
+        items, wanted = (each.get() if isinstance(each, Slot) else each for each in given)
+        if items.size > 200:
+            return any(type(each) in _VBA_TYPES[wanted] for each in items.items)
+    return interpreted(procedure, module, given, named, **keywords)
 
 
 def _shown(value):

@@ -72,7 +72,7 @@ def _wrapper(name, context, *nodes):
     book = context.book.calculator.book
     application = book.application
     if not application.host.calls_wrappers:
-        return Array([[CellError("#N/A")]])
+        return Array([[CellError("#NAME?")]])
     given = [
         MISSING if isinstance(node, Missing) else _argument(book, context.evaluate_array(node))
         for node in nodes
