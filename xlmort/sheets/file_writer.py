@@ -52,7 +52,8 @@ def build(workbook: Workbook) -> Built:
     """Write the formulas, calculate that file, and write it again with the results cached."""
     book = load_book(xlsx_bytes(workbook))
     calculate(book)
-    return Built(xlsx_bytes(workbook, book), book)
+    book.package = xlsx_bytes(workbook, book)
+    return Built(book.package, book)
 
 
 def xlsx_bytes(workbook: Workbook, results: Book | None = None) -> bytes:
