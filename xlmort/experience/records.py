@@ -9,9 +9,7 @@ import numpy as np
 
 from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import XlmortError
-from xlmort.tables.spelling import TOTALS, is_missing, parse_number
-
-_MOST_CELLS_IN_A_TOTAL = 2
+from xlmort.tables.spelling import header_key, is_missing, parse_number
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,13 +97,15 @@ class Records:
         column = self.columns[essential]
         suspect = column.where(lambda value: is_absent(value) or is_remark([value]))
         rows = np.flatnonzero(suspect)
-        counts = np.zeros(len(rows), np.int64)
+        counts, totals = np.zeros((2, len(rows)), np.int64)
         for each in self.columns.values():
             codes, which = np.unique(each.codes[rows], return_inverse=True)
-            counts += np.array([not is_absent(each.values[code]) for code in codes], bool)[which]
+            distinct = Column(which, [each.values[code] for code in codes])
+            counts += ~distinct.where(is_absent)
+            totals += distinct.where(_says_total)
         self.sound[rows[counts == 0]] = False
         remarks = []
-        for row in rows[(counts > 0) & (counts <= _MOST_CELLS_IN_A_TOTAL)].tolist():
+        for row in rows[(counts == 1) | (totals > 0)].tolist():
             values = (each.value(row) for each in self.columns.values())
             if is_remark([value for value in values if not is_absent(value)]):
                 self.sound[row] = False
@@ -129,9 +129,13 @@ class Records:
 def is_remark(filled: Sequence[object]) -> bool:
     """Whether a row's filled cells are a total or a line of prose, and so not a policy."""
     texts = [value.strip() for value in filled if isinstance(value, str)]
-    if any(text.casefold().rstrip(":") in TOTALS for text in texts):
-        return len(filled) <= _MOST_CELLS_IN_A_TOTAL
+    if any(map(_says_total, texts)):
+        return sum(any(map(str.isalpha, text)) for text in texts) == 1
     return len(filled) == len(texts) == 1 and " " in texts[0] and not texts[0][0].isdigit()
+
+
+def _says_total(value: object) -> bool:
+    return isinstance(value, str) and header_key(value) in ("total", "totals", "grandtotal")
 
 
 def is_absent(value: object) -> bool:

@@ -16,7 +16,10 @@ from xlmort.experience.curve import Smoothed
 
 LEAST_LAMBDA, MOST_LAMBDA = 1e-2, 1e9
 _MOST_STEPS = 200
-_FAILED = "Whittaker-Henderson did not converge. Give a lambda, or choose a lower order."
+_FAILED = (
+    "Whittaker-Henderson did not converge, as too few cells have deaths and exposure. Choose a "
+    "lower order, one dimension or fewer groups."
+)
 
 
 @dataclass(frozen=True)

@@ -113,6 +113,13 @@ def test_a_term_column_comes_before_the_type():
     ]
 
 
+def test_a_total_row_with_several_sums_is_noted_and_not_read():
+    cells = [[*YEARS, "Amount"], [1, "WL", 2010, 40, 2010, None, 5]]
+    cells.append(["Total", None, None, 40, None, None, 5])
+    notes = call("MORT_EXPOSE", cells, None, "output=notes")
+    assert ["Rows that are totals or notes were not read: 3."] in notes
+
+
 def test_a_death_in_the_year_of_issue_is_counted_with_its_exposure():
     assert exposed([YEARS, [1, "WL", 2010, 40, 2010, None]]) == [(2010, 40, 1, 0.25)]
 

@@ -172,6 +172,7 @@ def sized(ages, years):
         ("MORT_SMOOTH", sized(range(0, 100, 5), [2020]), None, None, "look like bands"),
         ("MORT_SMOOTH", sized([94, "95+"], [2020]), None, None, "open age group"),
         ("MORT_SMOOTH", sized([0, 130], [1800, 2090]), "whittaker", "dimensions=2", "lambdas"),
+        ("MORT_SMOOTH", [*exact(), [2020, 80, "M", 1, 1e-300]], None, None, "too small to be real"),
         ("MORT_TUNE", exact(), None, "holdout=1999", "no exposure in the held-out years 1999"),
         ("MORT_TUNE", exact(), None, "holdout=2020-2022", "too little"),
         ("MORT_TUNE", exact(), None, "guard=true", "Every setting has a train RMSE below"),

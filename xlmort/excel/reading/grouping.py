@@ -34,6 +34,7 @@ POOL = Option("pool", "true sums the years into one curve a group. Default: fals
 
 _MEASURES = {usual_name(name) for name in (*COLUMNS, *AMOUNT_COLUMNS, "crude", "smoothed")}
 _NO_YEAR = 0
+_LEAST_EXPOSURE = 1e-20
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +88,8 @@ def read_single_ages(experience: Argument, options: Options) -> tuple[Counts, In
             "its ages rise in steps of 5 or more, so they look like bands. Supply single ages."
         )
     counts = read_counts(table, initial=is_initial(options))
+    is_speck = (counts.exposure > 0) & (counts.exposure < _LEAST_EXPOSURE)
+    table.require(~is_speck, "exposure", "is too small to be real. Make it 0.")
     if counts.deaths.sum() > counts.exposure.sum() or not counts.exposure.any():
         raise experience.error(
             "it has no exposure, or less than its deaths. Check that the columns are not swapped."
