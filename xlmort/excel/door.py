@@ -89,6 +89,8 @@ def _checked_rows(rows: Rows) -> Rows:
 
 
 def _checked_member(cell: Cell) -> Cell:
+    if type(cell) is int:
+        return cell
     if isinstance(cell, str) and len(cell) > LONGEST_TEXT:
         raise XlmortError(
             f"The result would hold {show(cell)}, but Excel allows only {LONGEST_TEXT} characters "

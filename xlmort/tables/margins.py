@@ -5,12 +5,13 @@ Ranges and files share these rules. A row is set aside only when it cannot be da
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from xlmort.tables.spelling import (
     SUMS,
     TOTALS,
+    header_key,
     is_missing,
     parse_open_age,
     spells_number,
@@ -21,7 +22,11 @@ Row = Sequence[object]
 ROWS_SEARCHED = 50
 """A header must be among this many filled rows from the top."""
 
-_RANGE = re.compile(r"[0-9.,]+\s*%?\s*(-|\u2013|\u2014|to)\s*[0-9.,]+\s*%?")
+_RANGE = re.compile(r"[0-9.,]+\s*+%?\s*(-|\u2013|\u2014|to)\s*[0-9.,]+\s*%?")
+_PLAIN_UNITS = frozenset(
+    {"", "year", "years", "yrs", "count", "number", "personyears", "lifeyears"}
+)
+"""Units that change no number, as header keys. A row with any other is left to be refused."""
 _ERROR = re.compile(r"#[A-Z/0_]+[!?]?")
 _NOTE = re.compile(r"(notes?|sources?|n\.?b\.?)(\s*[0-9]*\s*:|$)|[*\u00a9\u2020]|#\s", re.I)
 
@@ -37,7 +42,12 @@ def filled(row: Row) -> list[int]:
 
 def top_rows(rows: Sequence[Row]) -> list[int]:
     """The positions in which to look for a header."""
-    return list(islice((n for n, row in enumerate(rows) if filled(row)), ROWS_SEARCHED))
+    return list(_top_rows(rows))
+
+
+def _top_rows(rows: Sequence[Row]) -> Iterator[int]:
+    positions = (n for n, row in enumerate(rows) if type(row[0]) is float or filled(row))
+    return islice(positions, ROWS_SEARCHED)
 
 
 def is_words(cell: object) -> bool:
@@ -66,7 +76,7 @@ def is_sum(cell: object) -> bool:
 def header_naming(rows: Sequence[Row], names: Sequence[str]) -> int | None:
     """The first row that has all the names, or usual synonyms of them."""
     wanted = set(map(usual_name, names))
-    for position in top_rows(rows):
+    for position in _top_rows(rows):
         found = {usual_name(cell) for cell in rows[position] if isinstance(cell, str)}
         if wanted <= found:
             return position
@@ -99,16 +109,26 @@ def header_of_grid(rows: Sequence[Row]) -> int | None:
 
 
 def data_rows(rows: Sequence[Row], header: int) -> tuple[list[int], list[int]]:
-    """The positions of the data below a header, and of the totals and notes below the data."""
+    """The positions of the data below a header, and of the units, totals and notes around it."""
     body = [
         position
         for position in range(header + 1, len(rows))
         if type(rows[position][0]) is float or filled(rows[position])
     ]
+    units = body[:1] if len(body) > 1 and _are_units(rows[body[0]], rows[body[1]]) else []
+    body = body[len(units) :]
     end = _start_of_notes(rows, header, body)
     if end > 1 and _is_total_row(rows, header, body[: end - 1], rows[body[end - 1]]):
         end = _start_of_notes(rows, header, body[: end - 1])
-    return body[:end], body[end:]
+    return body[:end], units + body[end:]
+
+
+def _are_units(row: Row, below: Row) -> bool:
+    columns = filled(row)
+    return all(
+        isinstance(cell := row[column], str) and header_key(cell) in _PLAIN_UNITS
+        for column in columns
+    ) and any(not is_words(below[column]) for column in set(columns) & set(filled(below)))
 
 
 def _start_of_notes(rows: Sequence[Row], header: int, body: list[int]) -> int:
@@ -123,10 +143,11 @@ def _start_of_notes(rows: Sequence[Row], header: int, body: list[int]) -> int:
         if 2 * len(columns) > width and not _NOTE.match(str(row[columns[0]]).strip()):
             break
         start -= 1
+    last_data = body[max(start - ROWS_SEARCHED, 0) : start]
     for index in range(start, len(body)):
         column = filled(rows[body[index]])[0]
         text = str(rows[body[index]][column]).strip()
-        above = [rows[position][column] for position in body[:start][-ROWS_SEARCHED:]]
+        above = [rows[position][column] for position in last_data]
         if (
             _NOTE.match(text)
             or body[index] > body[index - 1] + 1

@@ -49,6 +49,7 @@ _TO_PLAIN = {
 _SPAN = re.compile(r"([0-9]{1,6})\s*(?:-|\u2013|\u2014|:|to)\s*([0-9]{1,6})")
 _TWO_WAYS = re.compile(r"[+\-\u2212]?[1-9][0-9]{0,2}[.,][0-9]{3}(?:[eE][+-]?[0-9]+)?\s*%?")
 _OPEN_AGE = re.compile(r"([0-9]{1,3})\s*(?:\+|plus|(?:and|or|&)\s+(?:over|older|above))")
+_FULL_WIDTH = {0xFEE0 + ord(sign): sign for sign in "0123456789.%+-"}
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 
 
@@ -69,7 +70,7 @@ def is_missing(text: str) -> bool:
 
 def parse_marked_number(text: str, mark: str) -> float | None:
     """The number that `text` spells with the decimal mark `.` or `,`, or None. `4%` is 0.04."""
-    match = _NUMBER[mark].fullmatch(text.strip())
+    match = _NUMBER[mark].fullmatch(_narrow(text))
     if match is None:
         return None
     number = float(match[1].translate(_TO_PLAIN[mark])) / (100 if match[2] else 1)
@@ -78,7 +79,7 @@ def parse_marked_number(text: str, mark: str) -> float | None:
 
 def decimal_mark(text: str) -> str | None:
     """The mark that a number must be using: `,` for `0,5`, but None for `1,234` and for `7`."""
-    marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text.strip())]
+    marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(_narrow(text))]
     return marks[0] if len(marks) == 1 else None
 
 
@@ -90,11 +91,11 @@ def shared_mark(texts: Iterable[str]) -> str | None:
 
 def reads_two_ways(text: str) -> bool:
     """Whether the number depends on the decimal mark, as `1,234` and `1.234` do."""
-    return _TWO_WAYS.fullmatch(text.strip()) is not None
+    return _TWO_WAYS.fullmatch(_narrow(text)) is not None
 
 
 def spells_number(text: str) -> bool:
-    return any(pattern.fullmatch(text.strip()) for pattern in _NUMBER.values())
+    return any(pattern.fullmatch(_narrow(text)) for pattern in _NUMBER.values())
 
 
 def parse_number(text: str, *, decimal_comma: bool = False) -> float | None:
@@ -123,3 +124,8 @@ def parse_open_age(text: str) -> int | None:
     """The lowest age of `110+` or `90 and over`, or None if `text` is not such a group."""
     match = _OPEN_AGE.fullmatch(text.strip().lower())
     return int(match[1]) if match else None
+
+
+def _narrow(text: str) -> str:
+    """Trimmed, and with the full-width digits of East Asian keyboards as ordinary ones."""
+    return text.strip() if text.isascii() else text.strip().translate(_FULL_WIDTH)

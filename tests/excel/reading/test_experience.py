@@ -62,6 +62,8 @@ UNTIDY = {
     "clean": [HEADER, *rows()],
     "titles": [["Deaths by age"], ["Extracted", datetime.date(2024, 1, 5)], [], HEADER, *rows()],
     "far down a column": [*[[None] * 5] * 200, HEADER, *rows(), *[[None] * 5] * 200],
+    "units": [HEADER, ["-", "(years)", None, "count", "person-years"], *rows()],
+    "full-width digits": respelt(0, lambda year: f"\uff12\uff10{year % 100:02.0f}"),
     "blank rows": [HEADER, [""], *rows("F"), [], [" "], *rows("M")],
     "blank columns": [[None, *row[:2], "", *row[2:]] for row in [HEADER, *rows()]],
     "one-word note": [HEADER, *rows(), ["Provisional"]],
@@ -101,7 +103,7 @@ def notes(table, options=None):
 
 
 def test_rows_set_aside_are_noted():
-    assert "'Total' below the data" in notes(UNTIDY["total row"], "sex=M")
+    assert "'Total' was not read" in notes(UNTIDY["total row"], "sex=M")
     assert "1 row(s) of totals over age" in notes(UNTIDY["subtotals"], "sex=M")
 
 
@@ -192,6 +194,7 @@ def grouped(ages, years=YEARS):
         (rows(), "", "no column headed year, age, deaths, exposure"),
         ([["year", "age", "sex", "deaths", "pop"], *rows()], "", "no column headed exposure"),
         ([["year", "age", "Dx", "D", "Ex"], *rows()], "", "'Dx' and 'D' both mean 'deaths'"),
+        ([HEADER, [None, None, None, None, "thousands"], *rows()], "", "row 2"),
         ([HEADER], "", "no rows below the header"),
         (UNTIDY["clean"], "sex=X", "no row has sex=X. The column holds: F, M"),
         (UNTIDY["clean"], "sexx=M", "Did you mean 'sex'"),

@@ -114,7 +114,7 @@ def read_texts(folder, *texts):
 def test_gaps_open_ages_and_changes_of_territory(tmp_path):
     years = ("2000-", "2000+")
     deaths = hmd(years=years).replace("2000+  1  1.00", "2000+  1  .")
-    (table,) = read_texts(tmp_path, deaths, hmd(EXPOSURES, years))
+    (table,) = read_texts(tmp_path, deaths, hmd(EXPOSURES, years).replace(" ", "\u00a0"))
     assert table.rows[1:4] == [
         [2000, 0, "F", 1, 1],
         [2000, 1, "F", None, 1],

@@ -4,6 +4,7 @@ import numpy as np
 
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError
+from xlmort.excel.cells import is_blank
 from xlmort.excel.reading.table import Factor, Table
 from xlmort.tables.spelling import TOTALS, header_key, usual_name
 
@@ -23,9 +24,12 @@ def refuse_totals(table: Table, summed_over: list[str]) -> None:
         totals = totals or _classes_that_sum_the_rest(table, factor)
         if totals:
             part = next((label for label in factor.classes if label not in totals), totals[0])
+            cure = f'Choose in the options: "{name}={part}".'
+            if is_blank(table.argument.rows[table.header_position][table.index(name)]):
+                cure = "Give that column a header, and choose a class of it in the options."
             raise table.argument.error(
                 f"the column {name} holds '{totals[0]}' as well as its parts, so adding the rows "
-                f'would count lives twice. Choose in the options: "{name}={part}".'
+                f"would count lives twice. {cure}"
             )
 
 

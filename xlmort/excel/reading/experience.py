@@ -96,12 +96,13 @@ def experience_from_table(
     _refuse_bands(table, "ages", age, age[inside])
     _refuse_bands(table, "years", year[inside], year[inside])
     table, age, year = table.keep(inside), age[inside], year[inside]
-    codes, open_ages = table.distinct("age", is_open_age)
-    table.require(
-        ~np.array(open_ages)[codes],
-        "age",
-        "is an open age group, not one age. Choose a span of ages that ends below it.",
-    )
+    if table.holds_text("age"):
+        codes, open_ages = table.distinct("age", is_open_age)
+        table.require(
+            ~np.array(open_ages)[codes],
+            "age",
+            "is an open age group, not one age. Choose a span of ages that ends below it.",
+        )
     counts = read_counts(table, initial=initial)
     if counts.deaths.sum() > counts.exposure.sum():
         raise table.argument.error(
@@ -109,7 +110,7 @@ def experience_from_table(
         )
     notes, cell = list(counts.notes), age * 10_000 + year
     summed_over: list[str] = []
-    if len(np.unique(cell)) < len(cell):
+    if (np.diff(np.sort(cell)) == 0).any():
         table = _with_every_column_named(table)
         summed_over = _columns_that_split(table, cell)
         refuse_totals(table, summed_over)
@@ -143,7 +144,7 @@ def _inside(table: Table, values: IntArray, span: Span | None, what: str) -> Boo
 
 def _refuse_bands(table: Table, what: str, given: IntArray, chosen: IntArray) -> None:
     """Bands among the oldest do no harm to a span below them; bands throughout always do."""
-    given, chosen = np.unique(given), np.unique(chosen)
+    given, chosen = np.flatnonzero(np.bincount(given)), np.flatnonzero(np.bincount(chosen))
     mostly_gaps = 2 * len(given) < given[-1] - given[0]
     if look_banded(chosen) or (mostly_gaps and look_banded(given)):
         shown = chosen if look_banded(chosen) else given
@@ -158,7 +159,7 @@ def _with_every_column_named(table: Table) -> Table:
     """A column without a header can still tell rows apart, or mark them as totals."""
     first = table.argument.origin.column if table.argument.origin else 1
     headers = [
-        header or f"column {column_letters(first + column)}"
+        header or f"unheaded {column_letters(first + column)}"
         for column, header in enumerate(table.headers)
     ]
     return replace(table, headers=headers)

@@ -17,7 +17,7 @@ from xlmort.tables.margins import is_sum
 from xlmort.tables.spelling import header_key, parse_number, parse_open_age
 
 LARGEST_FACTOR = 1e6
-_RANGE = re.compile(r"([0-9.,]+)\s*(%?)\s*(?:-|\u2013|\u2014|to)\s*([0-9.,]+)\s*(%?)")
+_RANGE = re.compile(r"([0-9.,]+)\s*+(%?)\s*(?:-|\u2013|\u2014|to)\s*([0-9.,]+)\s*(%?)")
 
 
 def read_factors(argument: Argument) -> AgeFactors | float:

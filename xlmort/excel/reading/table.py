@@ -95,7 +95,22 @@ class Table:
         return self.headers[self.index(name)]
 
     def cells(self, name: str) -> list[Cell]:
-        return list(map(itemgetter(self.index(name)), self.rows))
+        return list(self._column(name)[0])
+
+    def holds_text(self, name: str) -> bool:
+        return any(issubclass(kind, str) for kind in self._column(name)[1])
+
+    @cached_property
+    def _read(self) -> dict[int, tuple[list[Cell], set[type]]]:
+        return {}
+
+    def _column(self, name: str) -> tuple[list[Cell], set[type]]:
+        """A column's cells and their types, gathered once."""
+        column = self.index(name)
+        if column not in self._read:
+            cells = list(map(itemgetter(column), self.rows))
+            self._read[column] = cells, set(map(type, cells))
+        return self._read[column]
 
     def place(self, row: int, name: str) -> str:
         """Names a cell for a message."""
@@ -113,13 +128,15 @@ class Table:
 
     def distinct(self, name: str, conversion: Callable[[Cell], T]) -> tuple[IntArray, list[T]]:
         """Convert each distinct cell of a column once: row `i` holds `values[codes[i]]`."""
-        cells = self.cells(name)
+        cells, types = self._column(name)
         # TRUE equals 1 as a key, but is another cell.
         keys: Sequence[object] = cells
-        if bool in set(map(type, cells)):
+        if bool in types:
             keys = [(cell,) if isinstance(cell, bool) else cell for cell in cells]
         code_of = {key: code for code, key in enumerate(dict.fromkeys(keys))}
-        codes = np.fromiter(map(code_of.__getitem__, keys), np.int64, len(keys))
+        codes = np.zeros(len(keys), np.int64)
+        if len(code_of) > 1:
+            codes = np.fromiter(map(code_of.__getitem__, keys), np.int64, len(keys))
         first_rows = np.empty(len(code_of), np.int64)
         first_rows[codes[::-1]] = np.arange(len(codes))[::-1]
         values = []
@@ -240,16 +257,18 @@ def read_table(
         argument.convert(header_position, column, to_label) for column in range(argument.shape[1])
     ]
     rows = argument.rows
-    positions, below = margins.data_rows(rows, header_position)
-    notes = [_not_data(rows[position]) for position in below]
+    positions, aside = margins.data_rows(rows, header_position)
+    notes = [_not_data(rows[position]) for position in aside]
     if not positions:
         raise argument.error("there are no rows below the header. Select the data as well.")
+    first, last = positions[0], positions[-1]
+    unbroken = last - first + 1 == len(positions)
     table = Table(
         argument,
         headers,
         header_position,
-        list(map(rows.__getitem__, positions)),
-        np.array(positions, dtype=np.int64),
+        rows[first : last + 1] if unbroken else list(map(rows.__getitem__, positions)),
+        np.arange(first, last + 1) if unbroken else np.array(positions, dtype=np.int64),
         tuple(notes[:_MOST_NOTES]),
     )
     for name in ("year", "age"):
@@ -281,15 +300,15 @@ def _find_header(argument: Argument, required: Sequence[str]) -> int:
 
 
 def _not_data(row: Sequence[Cell]) -> str:
-    return f"The row {show(row[margins.filled(row)[0]])} below the data was not read as data."
+    return f"The row {show(row[margins.filled(row)[0]])} was not read as data."
 
 
 def _without_subtotals(table: Table, name: str) -> Table:
     """A row whose age or year is `Total` only repeats other rows."""
-    cells = table.cells(name)
-    if str not in set(map(type, cells)):
+    if not table.holds_text(name):
         return table
-    totals = np.array(list(map(margins.is_total, cells)))
+    codes, found = table.distinct(name, margins.is_total)
+    totals = np.array(found)[codes]
     if totals.all() or not totals.any():
         return table
     note = f"{totals.sum()} row(s) of totals over {table.header(name)} were not read as data."

@@ -27,13 +27,13 @@ class HmdFile:
 
 
 def is_hmd(text: str) -> bool:
-    header = _HEADER.search(text)
-    return header is not None and header.start() < 2000
+    start = text[:2000].rpartition("\n")[0]
+    return _HEADER.search(start.replace("\u00a0", " ")) is not None
 
 
 def read_hmd(text: str, name: str) -> HmdFile:
     """The title says what the file holds, so neither its name nor its place in a pair matters."""
-    above, body = _HEADER.split(text, maxsplit=1)
+    above, body = _HEADER.split(text.replace("\u00a0", " "), maxsplit=1)
     title = _TITLE.search(above)
     if title is None or title[3].lower() != "period":
         raise XlmortError(

@@ -23,14 +23,14 @@ def plain_table(name: str, rows: Values, source: str) -> FileTable | None:
     header, kind = _find_header(rows)
     if header is None:
         return None
-    body, below = margins.data_rows(rows, header)
+    body, aside = margins.data_rows(rows, header)
     kept = [rows[position] for position in (header, *body)]
     columns = [n for n in range(len(kept[0])) if any(row[n] is not None for row in kept)]
     if len(columns) < len(kept[0]):
         kept = [[row[column] for column in columns] for row in kept]
     notes = [
         f"Not read as data: {', '.join(str(cell) for cell in rows[position] if cell is not None)}"
-        for position in (*range(header), *below)
+        for position in (*range(header), *aside)
         if margins.filled(rows[position])
     ]
     return FileTable(name, kind, kept, source, tuple(notes))

@@ -1,0 +1,61 @@
+"""The cost of reading cells and files. Run: python -m tests.benchmarks.bench_reading"""
+
+import itertools
+import statistics
+import time
+
+from tests.shared import shared_cells, shared_path
+from xlmort.excel import call
+from xlmort.excel.argument import Argument
+from xlmort.excel.cache import Cache
+from xlmort.excel.options import Options
+from xlmort.excel.reading.experience import EXPOSURE, read_experience
+from xlmort.excel.reading.rates import read_rates
+from xlmort.tables.files import read_files
+
+
+def report(label, work, target=None, repeats=25, cold=True):
+    """Print the median CPU time of `work`."""
+    work()
+    times = []
+    for _ in range(repeats):
+        if cold:
+            Cache.clear_all()
+        start = time.process_time()
+        work()
+        times.append(1000 * (time.process_time() - start))
+    wanted = f" (target {target} ms)" if target else ""
+    print(f"{label}: {statistics.median(times):.2f} ms{wanted}")
+
+
+def main():
+    cells = shared_cells("data/england_wales_male.csv")
+    options = Options(Argument("options", "sex=M"), [EXPOSURE])
+    report(
+        f"MORT_FIT, LC on ages 55-89, from {len(cells) - 1:,} rows to the block",
+        lambda: call("MORT_FIT", cells, "LC", "55-89", None, "sex=M"),
+        15,
+    )
+    report(
+        "  of which reading the rows",
+        lambda: read_experience(Argument("experience", cells), options, (55, 89)),
+    )
+
+    rates = [row[:101] for row in shared_cells("data/ons_uk_male_q.csv")[:122]]
+    lives = itertools.cycle(itertools.product(range(80, 100), range(1990, 2030)))
+    report(
+        "MORT_EX for a new life, on a 121 x 100 table seen before",
+        lambda: call("MORT_EX", rates, *next(lives)),
+        1,
+        repeats=400,
+        cold=False,
+    )
+    report("Reading that table the first time", lambda: read_rates(Argument("rates", rates)))
+
+    for names in (["Deaths_1x1.txt", "Exposures_1x1.txt"], ["nationallifetables3yearuk.xlsx"]):
+        paths = [shared_path(f"data/as_published/{name}") for name in names]
+        report(f"Reading {' and '.join(names)}", lambda paths=paths: read_files(paths), repeats=3)
+
+
+if __name__ == "__main__":
+    main()
