@@ -149,6 +149,12 @@ def test_refusals(tmp_path, texts, reason):
         read_texts(tmp_path, *texts)
 
 
+def test_a_select_period_of_one_year(tmp_path):
+    text = SOA_CSV.replace(":,2,2", ":,2,1").replace("Column,1,2", "Column,1")
+    (table,) = read_texts(tmp_path, text.replace("0.1,0.2", "0.1").replace("0.2,0.3", "0.2"))
+    assert table.rows[:2] == [["q select", 1, "ultimate"], [1, 0.1, None]]
+
+
 def test_other_decrements_are_not_labelled_as_mortality(tmp_path):
     (table,) = read_texts(tmp_path, XTBML.replace("Population Mortality", "Claim Incidence"))
     assert (table.kind, table.rows[0]) == ("table", ["age", "value"])

@@ -45,7 +45,7 @@ def look_banded(values: IntArray) -> bool:
 
     Thin data has gaps too, but not even ones.
     """
-    gaps = np.diff(np.unique(values))
+    gaps = np.diff(np.unique(values)).astype(np.int64)
     if len(gaps) < 2:
         return False
     fives = gaps % 5 == 0

@@ -41,7 +41,8 @@ def read_hmd(text: str, name: str) -> HmdFile:
             "Mortality Database, give Deaths_1x1.txt and Exposures_1x1.txt with their first lines."
         )
     counts: _Counts = {}
-    open_age, notes = None, {}
+    open_age = None
+    notes: dict[str, None] = {}
     for number, line in enumerate(body.split("\n"), above.count("\n") + 1):
         if not (fields := line.split()):
             continue

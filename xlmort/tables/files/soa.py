@@ -74,7 +74,9 @@ def _csv_part(rows: Values) -> Part:
     # Unlike XML, CSV does not show by its syntax that it has lost its end.
     if not body or _whole(body[-1][0]) < _whole(about.get("maxscalevalue", [None])[0]):
         raise XlmortError(f"it stops before the last age that it states. {_AGAIN}")
-    is_grid = len(axes) > 1 and len(across) > 1
+    # Ultimate rates may name one later duration as a second axis; one select year is duration 1.
+    last_across = _number(about["maxscalevalue"][1]) if len(axes) > 1 else None
+    is_grid = last_across is not None and (len(across) > 1 or last_across <= 1)
     points: list[_Point] = [
         ((row[0], position) if is_grid else (row[0],), rate)
         for row in body
