@@ -6,6 +6,7 @@ import pytest
 from tests.shared import shared_path
 from xlmort.cli import main
 from xlmort.excel import call
+from xlmort.tables.files import read_files
 
 
 @pytest.fixture
@@ -34,6 +35,11 @@ def test_a_workbook_has_a_named_sheet_for_each_table_and_text_stays_text(folder)
     assert book.sheetnames == ["a b", "a b 2", "c"]
     assert set(book.defined_names) == {"Rates", "Rates_2", "Data"}
     assert (book["a b"]["C2"].value, book["a b"]["C2"].data_type) == ("=1+1", "s")
+
+
+def test_an_imported_workbook_reads_back(folder):
+    assert main(["import", "a b.csv", "-o", "o.xlsx"]) == 0
+    assert read_files(["o.xlsx"])[0].rows == [["age", "q", "note"], [60, 0.5, "=1+1"]]
 
 
 def test_a_published_select_table_can_be_used_from_its_sheet(folder):

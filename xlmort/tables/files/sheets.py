@@ -20,6 +20,7 @@ _CORNERS: dict[str, Kind] = {
 
 def plain_table(name: str, rows: Values, source: str) -> FileTable | None:
     """The header and data, without blank rows or columns. What was around them is in the notes."""
+    rows, beside = _split_off_source(rows)
     header, kind = _find_header(rows)
     if header is None:
         return None
@@ -33,7 +34,7 @@ def plain_table(name: str, rows: Values, source: str) -> FileTable | None:
         for position in (*range(header), *aside)
         if margins.filled(rows[position])
     ]
-    return FileTable(name, kind, kept, source, tuple(notes))
+    return FileTable(name, kind, kept, source, (*notes, *beside))
 
 
 def tables_by_sex(name: str, rows: Values, source: str) -> list[FileTable]:
@@ -62,6 +63,15 @@ def tables_by_sex(name: str, rows: Values, source: str) -> list[FileTable]:
     if tables[0].name == tables[1].name:
         raise XlmortError("both of its life tables are headed with one sex. Correct a heading.")
     return tables
+
+
+def _split_off_source(rows: Values) -> tuple[Values, list[str]]:
+    """The sheets that we write state their source beside the data, after a blank column."""
+    if len(rows) < 2 or len(rows[0]) < 3 or rows[0][-2:] != [None, "Source"]:
+        return rows, []
+    if rows[1][-2] is not None or any(margins.filled(row[-2:]) for row in rows[2:]):
+        return rows, []
+    return [row[:-2] for row in rows], [f"Source: {rows[1][-1]}"]
 
 
 def _find_header(rows: Values) -> tuple[int | None, Kind]:
