@@ -8,9 +8,11 @@ Private Const ADDIN_FILE As String = "xlmort.xlam"
 Private entered As Long
 Private refused As Long
 Private firstRefused As String
+Private pausedFrom As Long
 
 Public Sub RelinkFormulas()
     Relink ActiveWorkbook, True
+    ResumeCalculation
     If refused > 0 Then
         Tell "Formulas entered again: " & entered & ". " & RefusedWords()
     Else
@@ -18,16 +20,19 @@ Public Sub RelinkFormulas()
     End If
 End Sub
 
-' Touches only the formulas that are broken, so other workbooks open unchanged.
+' Touches only the formulas that are broken, so other workbooks open unchanged. In a file straight
+' from xlmort, saved values would hide that a formula is broken, so there it enters them all.
 Public Sub RelinkOnOpening(ByVal book As Workbook)
     On Error GoTo Failed
     ForgetAllFailures
     If book.IsAddin Then Exit Sub
-    Relink book, False
+    Relink book, (LastAuthor(book) = "xlmort")
+    ResumeCalculation
     If refused > 0 Then MsgBox RefusedWords(), vbExclamation, "xlmort: " & book.Name
     Exit Sub
 Failed:
     ' An unrelated workbook must open quietly. In ours, Relink formulas reports the fault.
+    ResumeCalculation
 End Sub
 
 ' Whether a formula calls xlmort and is safe to evaluate or enter. A bar outside quotes is a DDE
@@ -149,6 +154,7 @@ Private Sub RelinkCell(ByVal target As Object, ByVal everything As Boolean)
     bare = WithoutPath(target.Formula2)
     If Not everything And bare = target.Formula2 And Not IsNameError(target.Value2) Then Exit Sub
     On Error GoTo Failed
+    PauseCalculation
     If target.HasArray And Not target.HasSpill Then
         target.CurrentArray.FormulaArray = bare
     Else
@@ -160,6 +166,24 @@ Failed:
     If refused = 0 Then firstRefused = target.Worksheet.Name & "!" & target.Address(False, False)
     refused = refused + 1
 End Sub
+
+' Or else each formula entered would calculate all that follow it again.
+Private Sub PauseCalculation()
+    If Application.Calculation = xlCalculationManual Then Exit Sub
+    pausedFrom = Application.Calculation
+    Application.Calculation = xlCalculationManual
+End Sub
+
+Private Sub ResumeCalculation()
+    If pausedFrom <> 0 Then Application.Calculation = pausedFrom
+    pausedFrom = 0
+End Sub
+
+Private Function LastAuthor(ByVal book As Workbook) As String
+    On Error Resume Next
+    LastAuthor = book.BuiltinDocumentProperties("Last Author")
+    On Error GoTo 0
+End Function
 
 Private Function IsNameError(shown As Variant) As Boolean
     If IsError(shown) Then IsNameError = (CStr(shown) = CStr(CVErr(xlErrName)))

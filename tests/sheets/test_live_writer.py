@@ -92,6 +92,11 @@ def test_any_title_becomes_a_name_that_excel_allows(excel, wanted, given):
     assert excel.sheet_names[-1] == given
 
 
+def test_a_name_that_excel_refuses_gets_a_plain_message(excel):
+    with pytest.raises(XlmortError, match="refused the name"):
+        write(excel, Sheet("S", names={"not a name": "$A$1"}))
+
+
 def test_the_later_format_wins_outright(excel):
     formats = [
         Format(Area(1, 1, 6, 1), "header", "0.0"),

@@ -57,7 +57,7 @@ class LiveWriter:
             for name, reference in sheet.names.items():
                 shared = self._shares_names and uses[name.lower()] == 1
                 owner = self._book.api if shared else native
-                owner.Names.Add(name, f"={on_sheet(native.Name, reference)}")
+                _define(owner, name, on_sheet(native.Name, reference))
         for sheet, native in zip(sheets, natives, strict=True):
             title = native.Name
             for doing in self._fill(sheet, native):
@@ -186,6 +186,16 @@ class LiveWriter:
 
     def _run(self, procedure: str, *arguments: object) -> None:
         self._book.api.Application.Run(on_sheet(self._addin_name, procedure), *arguments)
+
+
+def _define(owner: Any, name: str, reference: str) -> None:
+    try:
+        owner.Names.Add(name, f"={reference}")
+    except Exception as problem:  # pywin32's own class cannot be imported off Windows
+        raise XlmortError(
+            f"Excel refused the name {name}, which the new sheet needs. If an Excel table has "
+            "that name, rename the table."
+        ) from problem
 
 
 def _check_fits(sheet: Sheet) -> None:

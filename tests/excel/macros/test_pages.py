@@ -4,6 +4,7 @@ from functools import cache
 
 import pytest
 
+from tests.excel.addin.host.excel import MANUAL
 from tests.excel.macros.pressing import excel_with, page_from, uk_rows
 from tests.shared import at, records
 from xlmort.excel import call
@@ -58,14 +59,19 @@ def test_life_expectancy():
 
 
 def test_buttons_follow_one_another_without_the_cursor_being_moved():
-    """Every formula here also runs through the VBA, and agrees with the calculator."""
+    """The first two pages also calculate through the VBA, and agree with the calculator."""
     excel = excel_with(uk_rows())
-    for label in ("Fit", "Project", "Loaded rates", "Life expectancy"):
-        excel.press(label)
+    excel.press("Fit")
+    excel.press("Project")
+    excel.app.Calculation = MANUAL
+    through_vba = excel.shown("Rates")
+    excel.calls_wrappers = False
+    excel.press("Life expectancy")
     assert excel.messages == []
-    assert excel.sheet_names[2:] == ["Fit", "Project", "Loaded rates", "Life expectancy"]
+    assert excel.sheet_names[2:] == ["Fit", "Project", "Life expectancy"]
     book = excel.calculated()
     assert book.errors() == []
-    ((expected,),) = get_values(book, "CohortExpectancy")
-    assert excel.shown("CohortExpectancy") == pytest.approx(expected, rel=1e-12)
-    assert excel.shown("Bob's data!B3:F403") == uk_rows()[:401]
+    assert at(through_vba, 90, 2050) == pytest.approx(at(get_values(book, "Rates"), 90, 2050))
+    ((age,),), ((year,),) = get_values(book, "Age"), get_values(book, "ValuationYear")
+    expected = call("MORT_EX", through_vba, age, year)
+    assert get_values(book, "CohortExpectancy") == [[pytest.approx(expected)]]

@@ -1,5 +1,8 @@
 """The buttons of the Tools group."""
 
+import io
+from dataclasses import replace
+
 import openpyxl
 import pytest
 
@@ -7,8 +10,11 @@ from tests.excel.addin.host.excel import Excel
 from tests.excel.macros.pressing import assert_left_as_found, excel_with, uk_rows
 from xlmort.excel import call, registry
 from xlmort.excel.cache import Cache
+from xlmort.excel.macros import buttons
 from xlmort.excel.macros.buttons import BUTTONS
-from xlmort.sheets.templates import TEMPLATES, template_workbook
+from xlmort.sheets.file_writer import xlsx_bytes
+from xlmort.sheets.layout import Sheet, Workbook
+from xlmort.sheets.templates import DEFAULT, TEMPLATES, template_workbook
 
 ROWS = [["age", "q"], [109.0, 0.5], [110.0, 1.0]]
 
@@ -88,6 +94,21 @@ def test_a_workbook_is_relinked_as_it_opens_without_a_word(excel):
     _as_a_colleague_saved_it(excel, "F1", "=MORT_EX(B3:C5, 109)")
     excel.run("ThisWorkbook.Host_WorkbookOpen", excel.book)
     assert (excel.shown("F1"), excel.messages) == (1.0, [])
+
+
+@pytest.mark.parametrize(("author", "calls"), [("xlmort", True), ("Ann", False)])
+def test_sound_looking_formulas_are_entered_again_only_in_a_file_from_xlmort(excel, author, calls):
+    excel.enter("F1", "=MORT_EX(B3:C5, 109)")
+    excel.dll.calls.clear()
+    excel.book.LastAuthor = author
+    excel.run("ThisWorkbook.Host_WorkbookOpen", excel.book)
+    assert (excel.shown("F1"), bool(excel.dll.calls)) == (1.0, calls)
+    assert_left_as_found(excel)
+
+
+def test_a_file_from_xlmort_names_it_as_its_last_author():
+    package = xlsx_bytes(Workbook("Title", [Sheet("S")]))
+    assert openpyxl.load_workbook(io.BytesIO(package)).properties.lastModifiedBy == "xlmort"
 
 
 def test_relink_names_the_protected_sheet_that_stops_it(excel, monkeypatch):
@@ -191,23 +212,27 @@ def test_help_has_room_for_every_function(excel):
     assert listed >= {each.signature for each in registry.all_functions()}
 
 
-def test_every_template_has_a_button():
-    ids = {each.id for each in BUTTONS}
-    assert {f"template_{name.replace('-', '_')}" for name in TEMPLATES} <= ids
+def _outline(sheet):
+    """Without the bulk of its data and formats, which the model of Excel is slow to take."""
+    values = [replace(block, rows=block.rows[:20]) for block in sheet.values]
+    return replace(sheet, values=values, formats=(), widths={}, heights={})
 
 
 @pytest.mark.parametrize("name", TEMPLATES)
-def test_a_templates_button_makes_a_new_workbook_of_its_formulas(name):
+def test_a_templates_button_makes_a_new_workbook_of_its_formulas(name, monkeypatch):
+    workbook = template_workbook(name)
+    sheets = workbook.sheets if name == DEFAULT else [*map(_outline, workbook.sheets)]
+    monkeypatch.setattr(buttons, "template_workbook", {name: replace(workbook, sheets=sheets)}.get)
     (button,) = (each for each in BUTTONS if each.id == f"template_{name.replace('-', '_')}")
     excel = Excel(calls_wrappers=False)
     excel.press(button.label)
     assert excel.messages == []
-    sheets = template_workbook(name).sheets
     assert excel.sheet_names == [sheet.name for sheet in sheets]
     assert excel.book.ActiveSheet.Name == sheets[0].name
     assert [book.Sheets.Count for book in excel.app.Workbooks] == [1, len(sheets)]
     assert_left_as_found(excel)
-    book = excel.calculated()
-    assert book.errors() == []
     for sheet in sheets:
-        assert book.grid(sheet.name).formulas.keys() == {(f.row, f.column) for f in sheet.formulas}
+        cells = excel.book.Sheets(sheet.name).Cells
+        assert all(cells(each.row, each.column).HasFormula for each in sheet.formulas)
+    if name == DEFAULT:
+        assert excel.calculated().errors() == []

@@ -27,6 +27,8 @@ def add_members(function_names):
     _method(Application, "GetOpenFilename", lambda self, *_: self.host.file_answer)
     _method(Application, "GetSaveAsFilename", lambda self, *_: self.host.file_answer)
     _method(Application, "Run", _run)
+    _setting(Workbook, "LastAuthor", "")  # not Excel's: what the next line answers
+    _method(Workbook, "BuiltinDocumentProperties", lambda self, _: self.vba_get("LastAuthor"))
     _method(Workbook, "SaveCopyAs", _save_copy)
     _method(Workbooks, "Open", lambda self, path, *_: self.Open(path))
     Worksheet.vba_add_member(MemberSpec("EnableCalculation", "property", None, _mark_due))
