@@ -37,7 +37,9 @@ def main():
         print(f"| {work} | {fit_milliseconds(model, ages)} | 15 ms |")
 
     command = [sys.executable, "-c", FIRST_RESULT, shared_path("data/england_wales_male.csv")]
-    seconds, _ = median_seconds(lambda: subprocess.run(command, check=True), 5)
+    # An installed package has its bytecode compiled, so the run to warm up may write it.
+    compiled = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    seconds, _ = median_seconds(lambda: subprocess.run(command, check=True, env=compiled), 5)
     print(f"| New process to first MORT_FIT result | {seconds:.2f} s | 1 s |")
 
     with mock.patch("xlmort.models.fit.one_blas_thread", contextlib.nullcontext):

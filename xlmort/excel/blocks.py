@@ -22,7 +22,15 @@ import numpy as np
 from xlmort.arrays import FloatArray
 from xlmort.errors import XlmortError, listing
 from xlmort.excel.argument import Argument
-from xlmort.excel.cells import LONGEST_TEXT, Cell, Rows, as_error, is_blank, show
+from xlmort.excel.cells import (
+    LONGEST_TEXT,
+    LOWEST_PLAIN_NUMBER,
+    Cell,
+    Rows,
+    as_error,
+    is_blank,
+    show,
+)
 from xlmort.version import __version__
 
 FORMAT_VERSION = 1
@@ -48,7 +56,7 @@ class Block:
             rows += [[_MORE if number else _NOTE, line] for number, line in enumerate(lines)]
         for name, table in self.tables.items():
             # Blank rows are spacing, which the checksum and the reader pass over.
-            if any(all(map(is_blank, row)) for row in table):
+            if any(is_blank(row[0]) and all(map(is_blank, row)) for row in table):
                 raise XlmortError(f"The table '{name}' would have a blank row. Label every class.")
             rows += [[], [_TABLE, name, len(table) - 1], *table]
         rows = [[_rounded(cell) for cell in row] for row in rows]
@@ -152,8 +160,9 @@ def _trimmed(row: Sequence[Cell]) -> list[Cell]:
 
 
 def _rounded(cell: Cell | np.generic) -> Cell:
-    plain: Cell = cell.item() if isinstance(cell, np.generic) else cell
-    return float(f"{plain:.15g}") if isinstance(plain, float) else plain
+    if isinstance(cell, float):
+        return float(f"{cell:.15g}")
+    return _rounded(cell.item()) if isinstance(cell, np.generic) else cell
 
 
 def _number_or_nan(cell: Cell) -> float:
@@ -168,6 +177,8 @@ def _text(cell: Cell) -> str:
 
 def _token(cell: Cell) -> str:
     """A cell for the checksum. Hosts may swap numbers, numbers as text, and TRUE and 1."""
+    if (type(cell) is float or type(cell) is int) and cell > LOWEST_PLAIN_NUMBER:
+        return f"{cell + 0.0:.15g}"
     if error := as_error(cell):
         return error.code
     if isinstance(cell, int | float):
