@@ -203,6 +203,7 @@ def test_a_stray_late_record_does_not_stretch_the_study():
     [
         ([["a", "b"], [1, 2]], None, None, "Policies need columns headed"),
         ([DATED[0]], None, None, "no rows below the header"),
+        ([DATED[0], [*DATED[1][:5], CellError("#N/A"), 1]], "sex", None, "row 2, column 6.*#N/A"),
         (DATED, "Gendr", None, "Did you mean 'Gender'"),
         (DATED, None, "strat=2019", "Did you mean 'start'"),
         (DATED, None, "start=2021; end=2019", "No policy is in force"),

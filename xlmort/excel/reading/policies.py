@@ -27,13 +27,16 @@ def read_policies(argument: Argument, settings: StudySettings, options: Options)
         if position == study.layout.roles.get("id"):
             columns[position] = Column(np.arange(len(table)), table.cells(headers[position]))
         else:
-            columns[position] = Column(*table.distinct(headers[position], _as_it_is))
-    for name, place in study.layout.by.items():
-        if place is not None:
-            table.distinct(name, to_label)  # Refuses an error value or a date, naming its cell.
+            check = _as_a_class if position in study.layout.by.values() else _as_it_is
+            columns[position] = Column(*table.distinct(headers[position], check))
     with argument.blamed():
         study.add(table.positions + (argument.origin.row if argument.origin else 1), columns)
     return study
+
+
+def _as_a_class(cell: Cell) -> Cell:
+    to_label(cell)  # Refuses an error value or a date.
+    return cell
 
 
 def _as_it_is(cell: Cell) -> Cell:
