@@ -147,5 +147,6 @@ def stress_page(fit: FitSource, source: RatesSource) -> Sheet:
         "Spread",
         f'=MORT_DISTRIBUTION({fit.reference}, "annuity", Age, ValuationYear, , {options})',
         ["@", "General"],
+        widths=[22, 8],
     )
     return page.sheet()

@@ -25,8 +25,8 @@ def loaded_rates_page(source: RatesSource, *, programmes: str | None = None) -> 
     page = Page(
         "Loaded rates",
         "Load rates for smoking and wellness",
-        "Loaded q = base q x smoker loading x wellness factor. The first inputs are only "
-        "examples. The loaded rates are the last table to the right of the charts.",
+        "Loaded q = base q x smoker loading x wellness factor, capped at 1. The inputs start as "
+        "examples only. The loaded rates are the last table to the right of the chart.",
         charts_beside=True,
     )
     page.heading("Smoker loading")
@@ -84,7 +84,7 @@ def life_expectancy_page(source: RatesSource, *, unloaded: str | None = None) ->
         "Life expectancy",
         "Life expectancy",
         "Period expectancy uses one year's rates at every age. Cohort expectancy follows the "
-        "life through the years to come, and so allows for improvement. Both are complete."
+        "life through the years to come, and so allows for improvement. Neither is curtate."
         if source.years
         else "Complete expectancy. These rates are by age alone, so allow for no improvement.",
         charts_beside=True,
@@ -162,7 +162,7 @@ def _chart_by_year(page: Page, rates: str) -> None:
     by_year = _both_bases(rates, "Age", "ExpectancyYears", "ByYear")
     table = page.columns("By year, at the age chosen", "ExpectancyByYear", [years, *by_year])
     series = [table.series(2), table.series(3, mark="dashes")]
-    title, axis = "Period against cohort, at the age chosen", Axis("Years of life left", "0.0")
+    title, axis = "Period against cohort, at the age chosen", Axis("Years of life left")
     page.chart(xy_chart(title, YEAR_AXIS, axis, series))
 
 

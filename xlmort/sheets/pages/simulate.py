@@ -74,7 +74,7 @@ def _chart_rates(page: Page, fit: str, options: str) -> None:
     ]
     chart = xy_chart("Rates at the ages chosen", YEAR_AXIS, phrases.rate_axis(), medians_only)
     page.chart(replace(chart, height=_TALL))
-    page.chart(xy_chart("Rates at the first of them", YEAR_AXIS, "q", fans[0]))
+    page.chart(xy_chart("Fan 1 alone, on a plain scale", YEAR_AXIS, "q", fans[0]))
 
 
 def _chart_indices(page: Page, fit: str, options: str) -> None:

@@ -38,7 +38,7 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
         [
             (
                 fit_page(data.source, model="RH", clip=3),
-                "Choose the model, and the rows, ages and years. Look at the residuals.",
+                "Choose the model, sex, ages and years. See the residuals.",
             ),
             (compare_page(data.source, follows_fit=True), "See how other models fit those cells."),
             (project_page(fit), "Choose the ARIMA orders, the horizon and the closure."),
