@@ -134,6 +134,18 @@ def test_loaded_rates_are_base_times_ramp_times_wellness():
     assert [q for (q,) in found("LoadedQ")] == pytest.approx(expected)
 
 
+def test_a_steady_fall_is_the_same_past_and_projected():
+    def deaths(year, age):
+        q = 0.001 * 1.1 ** (age - 60) * 0.98 ** (year - 2000)
+        return -1e7 * math.log(1 - q)
+
+    cells = [[y, x, deaths(y, x), 1e7] for y in range(2000, 2010) for x in range(60, 75)]
+    fit = call("MORT_FIT", [["year", "age", "deaths", "exposure"], *cells])
+    found = results(on(fit, FitSource, project_page), Horizon=10)
+    assert found("PastImprovement") == pytest.approx(0.02, rel=0.002)
+    assert found("ProjectedImprovement") == pytest.approx(0.02, rel=0.002)
+
+
 def test_a_neural_block_is_projected_but_not_simulated():
     neural = call("MORT_NEURAL", SMALL, None, "sex=M")
     assert results(on(neural, FitSource, project_page), Horizon=3)("FinalYear") == 2027

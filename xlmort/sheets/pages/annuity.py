@@ -6,11 +6,11 @@ from xlmort.sheets.layout import Axis, Sheet
 from xlmort.sheets.page import Page
 from xlmort.sheets.pages import phrases
 from xlmort.sheets.pages.life import held_remark
-from xlmort.sheets.pages.phrases import options_text
+from xlmort.sheets.pages.phrases import SHARE, options_text
 from xlmort.sheets.pages.simulate import simulation_options
 from xlmort.sheets.pages.sources import FitSource, RatesSource
 
-FACTOR, MONEY, SHARE = "0.0000", "#,##0", "0.00%"
+FACTOR, MONEY = "0.0000", "#,##0"
 _TERMS = options_text(
     {
         "timing": "Timing",

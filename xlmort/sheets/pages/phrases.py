@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from xlmort.sheets.layout import Axis, quoted
 from xlmort.tables.experience import Span
 
-RATE, YEARS_OF_LIFE = "0.00000", "0.00"
+RATE, YEARS_OF_LIFE, SHARE = "0.00000", "0.00", "0.00%"
 YEAR_AXIS, BIRTH_AXIS = Axis("Year", "0"), Axis("Year of birth", "0")
 COHORT_EFFECT = "Cohort effect (LC and CBD have none)"
 

@@ -5,10 +5,10 @@ from xlmort.life import closure
 from xlmort.projection.orders import AUTO
 from xlmort.projection.project import JUMPOFFS
 from xlmort.sheets.charts import xy_chart
-from xlmort.sheets.layout import Sheet
+from xlmort.sheets.layout import Axis, Sheet
 from xlmort.sheets.page import Live, Page
 from xlmort.sheets.pages import phrases
-from xlmort.sheets.pages.phrases import RATE, YEAR_AXIS, has_table, options_text
+from xlmort.sheets.pages.phrases import RATE, SHARE, YEAR_AXIS, has_table, options_text
 from xlmort.sheets.pages.sources import FitSource, RatesSource
 
 _ORDERS = ("0 1 0", "1 1 0", "0 1 1", "1 1 1", AUTO)
@@ -73,20 +73,18 @@ def project_page(source: FitSource) -> Sheet:
     page.heading("Results")
     page.result("First projected year", "FirstYear", f"={phrases.first_year('Rates')}")
     page.result("Last projected year", "FinalYear", f"={phrases.last_year('Rates')}")
-    age = phrases.nearest_age("ChartedAge_1", f"MORT_FITTED({fit})")
-    change = f"MORT_Q(Rates, {age}, FinalYear) / MORT_Q(Rates, {age}, FirstYear)"
-    page.result(
-        "Yearly improvement",
-        "Improvement",
-        f'=IF(Horizon > 1, 1 - ({change}) ^ (1 / (Horizon - 1)), "none")',
-        "The average fall in q at the first age charted.",
-        number_format="0.00%",
-    )
+    for when, meaning in (
+        ("Past", "The yearly fall in q, averaged over fitted ages."),
+        ("Projected", "If it is far from the past's, try another model."),
+    ):
+        mean = f"=AVERAGE({when}Falls)"
+        page.result(f"{when} improvement", f"{when}Improvement", mean, meaning, number_format=SHARE)
 
     if has_indices:
         _arima_tables(page, fit)
     options = process_options(fit) if has_indices else '""'
     _chart_by_year(page, fit, f'MORT_PROJECT({fit}, Horizon, {options} & "; history=true")')
+    _chart_improvement(page, source)
     _chart_by_age(page, source)
     projection = f"MORT_PROJECT({fit}, Horizon, {options})"
     closed = f"=MORT_CLOSE({projection}, OldestAge, Closure)"
@@ -125,6 +123,27 @@ def _chart_by_year(page: Page, fit: str, whole: str) -> None:
     table = page.columns("Fitted, then projected q", "Trends", columns)
     series = [table.series(column) for column in (2, 3, 4)]
     page.chart(xy_chart("Fitted, then projected rates", YEAR_AXIS, phrases.rate_axis(), series))
+
+
+def _chart_improvement(page: Page, source: FitSource) -> None:
+    """A model that fits closely can still project a trend quite unlike the one that it saw."""
+    fitted = f"MORT_FITTED({source.reference})"
+    first = f"MORT_Q({fitted}, FittedAges, {phrases.first_year(fitted)})"
+    last = f"MORT_Q({fitted}, FittedAges, FirstYear - 1)"
+    past = f"=1 - ({last} / {first}) ^ (1 / (FirstYear - 1 - {phrases.first_year(fitted)}))"
+    projected = f"=1 - (MORT_Q(Rates, FittedAges, FinalYear) / {last}) ^ (1 / Horizon)"
+    table = page.columns(
+        "Yearly fall in q",
+        "Improvements",
+        [
+            ("age", "FittedAges", f"={phrases.all_ages(fitted)}", "0"),
+            ("past", "PastFalls", past, SHARE),
+            ("projected", "ProjectedFalls", projected, SHARE),
+        ],
+    )
+    axes = phrases.age_axis(source.youngest), Axis("Yearly fall in q", "0.0%")
+    series = [table.series(2, mark="dashes"), table.series(3)]
+    page.chart(xy_chart("Improvement, past and projected", *axes, series))
 
 
 def _chart_by_age(page: Page, source: FitSource) -> None:

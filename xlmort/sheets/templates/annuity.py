@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from xlmort.sheets.layout import Workbook
 from xlmort.sheets.pages.about import Headline, with_about_page
-from xlmort.sheets.pages.annuity import FACTOR, MONEY, SHARE, annuity_page, stress_page
+from xlmort.sheets.pages.annuity import FACTOR, MONEY, annuity_page, stress_page
 from xlmort.sheets.pages.fit import compare_page, fit_page
 from xlmort.sheets.pages.life import life_expectancy_page
-from xlmort.sheets.pages.phrases import YEARS_OF_LIFE
+from xlmort.sheets.pages.phrases import SHARE, YEARS_OF_LIFE
 from xlmort.sheets.pages.project import project_page, projected_rates
 from xlmort.sheets.pages.simulate import simulate_page
 from xlmort.sheets.templates.population import population
@@ -26,7 +26,7 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
         data.origin,
         [
             *data.headlines,
-            Headline("Best model compared", "BestModel"),
+            Headline("Closest fit", "BestModel", meaning="Which need not project best."),
             Headline("Age", "Age"),
             Headline("Year", "ValuationYear"),
             Headline("Cohort expectancy", "CohortExpectancy", YEARS_OF_LIFE, "Years."),
@@ -37,7 +37,7 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
         ],
         [
             (
-                fit_page(data.source, model="RH", clip=3),
+                fit_page(data.source, model="PLAT", clip=3),
                 "Choose the model, sex, ages and years. See the residuals.",
             ),
             (compare_page(data.source, follows_fit=True), "See how other models fit those cells."),

@@ -9,6 +9,7 @@ from xlmort.sheets.data_sheet import data_sheet
 from xlmort.sheets.layout import Sheet
 from xlmort.sheets.pages.about import Headline
 from xlmort.sheets.pages.fit import filter_names
+from xlmort.sheets.pages.phrases import SHARE
 from xlmort.sheets.pages.sources import Cells, ExperienceSource
 from xlmort.tables.files import FileTable
 
@@ -29,13 +30,20 @@ class Population:
 
     @property
     def headlines(self) -> list[Headline]:
-        """What the workbook's Fit page is set to."""
+        """What the workbook's Fit page is set to, and the trend that its Project page gives."""
         filters = zip(self.source.filters, filter_names(self.source), strict=True)
         return [
             Headline("Model", "Model"),
             *(Headline(each.label, name) for each, name in filters),
             Headline("Ages fitted", "Ages"),
             Headline("Years fitted", "Years"),
+            Headline("Past improvement", "PastImprovement", SHARE, "The yearly fall in q."),
+            Headline(
+                "Projected improvement",
+                "ProjectedImprovement",
+                SHARE,
+                "If it is far from the past's, try another model.",
+            ),
         ]
 
 
