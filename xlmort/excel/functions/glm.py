@@ -9,6 +9,7 @@ from xlmort.excel.cells import Cell, Result, as_error, show, to_label
 from xlmort.excel.options import SEED, Option, Options
 from xlmort.excel.reading.experience import EXPOSURE, is_initial
 from xlmort.excel.reading.factor_columns import numbers_or_none
+from xlmort.excel.reading.held_out import LEAVE_OUT, training_rows
 from xlmort.excel.reading.lives import column_beside, read_columns, refuse_total_rows
 from xlmort.excel.reading.risk_models import read_risk_model
 from xlmort.excel.reading.table import Table, read_table
@@ -60,6 +61,7 @@ _MOST_FOLDS = 100
         EXPOSURE,
         Option("level", "The confidence level of the intervals (default 95%)."),
         Option("folds", "Folds of cross-validation, from 2 to 100, such as 10. Default: 0, none."),
+        LEAVE_OUT,
         SEED,
     ],
     filters=True,
@@ -74,7 +76,7 @@ def glm(data: Argument, formula: Argument, options: Options) -> Result:
     folds = options.integer("folds", 0, 0, _MOST_FOLDS)
     seed = options.seed() if folds else 1
     names = [parsed.response, *(variable.column for variable in parsed.variables)]
-    table = read_table(data, list(dict.fromkeys(names)), options)
+    table, split = training_rows(read_table(data, list(dict.fromkeys(names)), options), options)
     offset = _offset(table, parsed, options)
     initial = offset is not None and is_initial(options)
     columns = read_columns(table, [*names, offset] if offset else names)
@@ -95,7 +97,7 @@ def glm(data: Argument, formula: Argument, options: Options) -> Result:
         folds=folds,
         seed=seed,
     )
-    settings: dict[str, Cell] = {"filters": table.selection or "none", "folds": folds}
+    settings: dict[str, Cell] = {"filters": table.selection or "none", "folds": folds, **split}
     if offset:
         settings["exposure"] = "initial" if initial else "central"
     if folds:

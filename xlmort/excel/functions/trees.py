@@ -6,6 +6,7 @@ from xlmort.excel.argument import Argument
 from xlmort.excel.cells import Cell, Result
 from xlmort.excel.options import SEED, Option, Options
 from xlmort.excel.reading.experience import EXPOSURE, is_initial, read_counts, refuse_totals
+from xlmort.excel.reading.held_out import LEAVE_OUT, training_rows
 from xlmort.excel.reading.table import Table, read_table
 from xlmort.excel.reading.tree_factors import (
     NOMINAL,
@@ -51,6 +52,7 @@ _MANY_DEATHS = 50
             "standard error of the best, min keeps the best, and none keeps every split.",
         ),
         Option("folds", "For cart: the folds of cross-validation, 2 to 20 (default 5)."),
+        LEAVE_OUT,
         SEED,
         Option(
             "alpha",
@@ -65,7 +67,7 @@ _MANY_DEATHS = 50
     example='=MORT_TREE(Lives, "age sex smoker bmi diabetes")',
 )
 def tree(data: Argument, factors: Argument, options: Options) -> Result:
-    table = read_table(data, ("deaths", "exposure"), options)
+    table, split = training_rows(read_table(data, ("deaths", "exposure"), options), options)
     sample, notes = _read_sample(table, factors, options)
     method = options.choice("method", ("cart", "chaid"))
     depth = options.integer("depth", 6 if method == "cart" else 3, 1, DEEPEST)
@@ -75,6 +77,7 @@ def tree(data: Argument, factors: Argument, options: Options) -> Result:
     settings: dict[str, Cell] = {
         "method": method,
         "filter": table.selection or "none",
+        **split,
         "exposure_given": "initial" if is_initial(options) else "central",
         "depth": depth,
         "min_deaths": min_deaths,

@@ -8,12 +8,13 @@ import numpy as np
 from xlmort.arrays import FloatArray
 from xlmort.errors import Faults
 from xlmort.excel.argument import Argument
-from xlmort.excel.blocks import block_kind
+from xlmort.excel.blocks import block_kind, read_block
 from xlmort.excel.cells import LONGEST_TEXT, Cell, Result, Rows
 from xlmort.excel.functions.glm import GLM_EXAMPLE
-from xlmort.excel.options import Option, Options
+from xlmort.excel.options import SEED, Option, Options
 from xlmort.excel.reading.experience import EXPOSURE, is_initial
 from xlmort.excel.reading.factor_columns import column_names
+from xlmort.excel.reading.held_out import USE_ONLY, held_out_rows
 from xlmort.excel.reading.lives import read_column, refuse_total_rows
 from xlmort.excel.reading.risk_models import RiskModel, read_risk_model, scoring_model
 from xlmort.excel.reading.scorecards import read_scorecard
@@ -52,6 +53,8 @@ _DECILES = 10
         Option("groups", "Without by: the groups of equal exposure, from 2 to 100 (default 10)."),
         Option("missing", "Rows to which the model gives no rate: refuse (default) or omit them."),
         Option("level", "The confidence level of the actual relativity's interval (default 95%)."),
+        USE_ONLY,
+        SEED,
         EXPOSURE,
     ],
     filters=True,
@@ -61,6 +64,7 @@ def validate(model: Argument, data: Argument, by: Argument, options: Options) ->
     risk = read_risk_model(model) if block_kind(model) else scoring_model(read_scorecard(model))
     outcomes = [risk.response, *filter(None, [risk.exposure])]
     table = read_table(data, [*outcomes, *risk.columns], options)
+    table = held_out_rows(table, options, read_block(model) if block_kind(model) else None)
     seen, rates = _rated_rows(risk, table, options)
     notes = [*seen.notes, *table.notes]
     totals = seen.response.sum(), seen.exposure.sum()
