@@ -8,7 +8,7 @@ Private Const SETTINGS_ROWS As Long = 500
 
 Private found As Collection
 
-' Array(place, formula, values) for each, or Empty if there is none.
+' Array(place, formula, values) for each, or Empty if there is none. Named inputs follow them.
 Public Function ModelsIn(ByVal book As Workbook) As Variant
     Dim sheet As Worksheet, candidates As Range, area As Object, entry As Variant
     Dim listed() As Variant, n As Long
@@ -23,6 +23,7 @@ Public Function ModelsIn(ByVal book As Workbook) As Variant
         AddPastedBlocks sheet
     Next sheet
     If found.Count = 0 Then Exit Function
+    AddInputs book
     ReDim listed(0 To found.Count - 1)
     For Each entry In found
         listed(n) = entry
@@ -59,6 +60,20 @@ Private Sub AddPastedBlocks(ByVal sheet As Worksheet)
         End If
         Set hit = sheet.UsedRange.FindNext(hit)
     Loop Until hit.Address = firstHit
+End Sub
+
+' Formulas take settings such as a seed from named cells, so their text alone is no record.
+Private Sub AddInputs(ByVal book As Workbook)
+    Dim definedName As Object, target As Range
+    For Each definedName In book.Names
+        Set target = Nothing
+        If definedName.Visible Then Set target = NamedRange(book.Worksheets(1), definedName.Name)
+        If Not target Is Nothing Then
+            If target.CountLarge = 1 Then
+                If Not target.HasFormula Then found.Add Array(PlaceOf(target), "", target.Value, definedName.Name)
+            End If
+        End If
+    Next definedName
 End Sub
 
 Private Sub AddCell(ByVal target As Object, ByVal formulaText As String)

@@ -103,15 +103,24 @@ Public Sub RunAction(ByVal buttonId As String, given As Variant)
 End Sub
 
 ' From Python, Excel reads number formats and lists by the regional settings. From VBA it reads
-' them as English, so Python calls these two.
-Public Sub XlmortNumberFormat(ByVal target As Object, ByVal code As String)
+' them as English, so Python calls these two. Each returns its fault, because an error raised here
+' would open VBA's debugger.
+Public Function XlmortNumberFormat(ByVal target As Object, ByVal code As String) As String
+    On Error GoTo Failed
     target.NumberFormat = code
-End Sub
+    Exit Function
+Failed:
+    XlmortNumberFormat = "Excel did not take the number format " & code & ": " & Err.Description
+End Function
 
-Public Sub XlmortDropDown(ByVal target As Range, ByVal choices As String, ByVal strict As Boolean)
+Public Function XlmortDropDown(ByVal target As Range, ByVal choices As String, ByVal strict As Boolean) As String
+    On Error GoTo Failed
     target.Validation.Add xlValidateList, xlValidAlertStop, xlBetween, choices
     target.Validation.ShowError = strict
-End Sub
+    Exit Function
+Failed:
+    XlmortDropDown = "Excel did not take the list " & choices & ": " & Err.Description
+End Function
 
 ' Excel calculates a formula as it is entered. On a half-written sheet that would be wasted work,
 ' done inside Python's own call to Excel.

@@ -94,6 +94,11 @@ def test_an_addin_from_another_release_is_found(computer, monkeypatch, capsys):
     assert f"is release {__version__}, not 99.0" in capsys.readouterr().out
 
 
+def test_the_cure_names_the_folder_that_was_given(computer, tmp_path, capsys):
+    assert main(["doctor", "--in", str(tmp_path)]) == 1
+    assert f'xlmort install --to "{tmp_path}"' in capsys.readouterr().out
+
+
 def test_the_wrong_xlwings_is_found(computer, monkeypatch, capsys):
     monkeypatch.setattr(checks.metadata, "requires", lambda _: ["numpy>=2", "xlwings==9.9"])
     assert main(["doctor"]) == 1

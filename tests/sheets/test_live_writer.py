@@ -97,6 +97,12 @@ def test_a_name_that_excel_refuses_gets_a_plain_message(excel):
         write(excel, Sheet("S", names={"not a name": "$A$1"}))
 
 
+def test_a_list_that_excel_refuses_is_reported_not_left_to_vbas_debugger(excel):
+    twice = [DropDown(Area.cell(1, 1), ["a", "b"])] * 2
+    with pytest.raises(XlmortError, match="did not take the list a,b"):
+        write(excel, Sheet("S", drop_downs=twice))
+
+
 def test_the_later_format_wins_outright(excel):
     formats = [
         Format(Area(1, 1, 6, 1), "header", "0.0"),
@@ -183,6 +189,7 @@ def test_charts_are_native_and_follow_their_cells(excel):
     assert (across.AxisTitle.Text, across.MinimumScale) == ("Age", 55)
     assert (up.ScaleType, up.TickLabels.NumberFormat) == (-4133, "0.0%")
     assert (bars.ChartType, bars.HasLegend, bars.Axes(1).ReversePlotOrder) == (57, False, True)
+    assert "MinimumScale" not in vars(bars.Axes(1))
     assert bars.ChartTitle.Text == "\u200b=B"
 
 

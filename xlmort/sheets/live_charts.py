@@ -63,6 +63,8 @@ def add_chart(native: Any, chart: Chart, number_format: Callable[[Any, str], Non
     x, y = drawn.Axes(constants.AxisType.xlCategory), drawn.Axes(constants.AxisType.xlValue)
     for axis, wanted, gridlines in ((x, chart.x, False), (y, chart.y, True)):
         _axis(axis, wanted, gridlines)
+        if axis is y or chart.kind == "xy":  # Excel refuses a scale on an axis of categories
+            _scale(axis, wanted)
         if wanted.number_format != "General":
             number_format(axis.TickLabels, wanted.number_format)
     if chart.kind == "xy":
@@ -109,6 +111,9 @@ def _axis(axis: Any, wanted: Axis, gridlines: bool) -> None:
     axis.HasMajorGridlines = gridlines
     if gridlines:
         axis.MajorGridlines.Format.Line.ForeColor.RGB = colour(GRIDLINE)
+
+
+def _scale(axis: Any, wanted: Axis) -> None:
     if wanted.log:
         axis.ScaleType = constants.ScaleType.xlScaleLogarithmic
     if wanted.low is not None:

@@ -185,7 +185,9 @@ class LiveWriter:
         self._run("XlmortNumberFormat", target, code)
 
     def _run(self, procedure: str, *arguments: object) -> None:
-        self._book.api.Application.Run(on_sheet(self._addin_name, procedure), *arguments)
+        macro = on_sheet(self._addin_name, procedure)
+        if fault := self._book.api.Application.Run(macro, *arguments):
+            raise XlmortError(fault)
 
 
 def _define(owner: Any, name: str, reference: str) -> None:

@@ -178,13 +178,17 @@ def test_audit_lists_models_pasted_blocks_and_other_formulas():
     live = excel.enter("B2", """=MORT_FIT('Bob''s data'!B:F, "LC", , , "sex=M")""")
     excel.enter("M1", '=MORT_FAN(B2#, "kappa", 2, , "paths=100")')
     excel.range("Z1:Z3").Formula2 = '=MORT_GET($B$2#, "aic")'
+    excel.range("Y1").Value2 = 7.0
+    excel.book.ActiveSheet.Names.Add("Seed", "=Live!$Y$1")
+    excel.book.ActiveSheet.Names.Add("Result", "=Live!$Z$1")
     for _ in range(2):
         excel.press("Audit sheet")
     assert excel.messages == []
     rows = excel.shown(excel.book.ActiveSheet.UsedRange.Address)[5:]
     items = {(sheet, cell, item): value for sheet, cell, item, value in rows}
     cells = list(dict.fromkeys(key[:2] for key in items))
-    assert cells == [("Pasted", "A1"), ("Live", "B2"), ("Live", "M1"), ("Live", "Z1")]
+    assert cells == [("Pasted", "A1"), *(("Live", at) for at in ("B2", "Y1", "M1", "Z1"))]
+    assert items["Live", "Y1", "input Seed"] == 7
     for place, model in ((cells[0], block), (cells[1], live)):
         for item in ("model", "converged", "version", "loglik"):
             assert items[(*place, item)] == call("MORT_GET", model, item)
@@ -206,7 +210,7 @@ def test_audit_of_a_workbook_without_models_says_so(excel):
 def test_help_has_room_for_every_function(excel):
     excel.press("Help")
     longest = max(registry.all_functions(), key=lambda each: len(call("MORT_HELP", each.name)))
-    excel.range("B4").Value2 = longest.name
+    excel.range("A4").Value2 = longest.name
     assert excel.shown("A6") == call("MORT_HELP", longest.name)
     listed = {row[0] for row in excel.shown(excel.book.ActiveSheet.UsedRange.Address)}
     assert listed >= {each.signature for each in registry.all_functions()}

@@ -13,7 +13,6 @@ from xlmort.excel.addin.build import build
 from xlmort.excel.addin.launch import ISOLATION, Launch
 from xlmort.version import __version__
 
-_REINSTALL = "Close Excel and run: xlmort install"
 _SECONDS_TO_START = 120
 _CLICK_TO_RUN = r"SOFTWARE\Microsoft\Office\ClickToRun\Configuration"
 _SECURITY = r"Software\{}Microsoft\Office\16.0\{}"
@@ -43,7 +42,7 @@ def examine(folder: Path | None) -> Iterator[Finding]:
             "Here, use xlmort new and xlmort calc.",
         )
     if folder is not None or installation.on_windows():
-        yield _addin(installation.addin_path(folder), launch)
+        yield _addin(folder, launch)
 
 
 def registry_value(hive: str, key: str, name: str) -> object:
@@ -145,19 +144,19 @@ def _policies() -> Iterator[Finding]:
             )
 
 
-def _addin(path: Path, launch: Launch) -> Finding:
+def _addin(folder: Path | None, launch: Launch) -> Finding:
+    path = installation.addin_path(folder)
+    cure = "Close Excel and run: xlmort install" + (f' --to "{folder}"' if folder else "")
     if not path.exists():
-        return Finding("Add-in", f"{path} is missing", _REINSTALL)
+        return Finding("Add-in", f"{path} is missing", cure)
     stamp = installation.read_stamp(path)
     if stamp is None:
-        return Finding("Add-in", f"{path} is damaged or not xlmort's", f"Delete it. {_REINSTALL}")
+        return Finding("Add-in", f"{path} is damaged or not xlmort's", f"Delete it. {cure}")
     if stamp.version != __version__:
-        return Finding(
-            "Add-in", f"{path} is release {stamp.version}, not {__version__}", _REINSTALL
-        )
+        return Finding("Add-in", f"{path} is release {stamp.version}, not {__version__}", cure)
     if stamp.interpreter != launch.interpreter:
-        return Finding("Add-in", f"{path} starts another Python, {stamp.interpreter}", _REINSTALL)
+        return Finding("Add-in", f"{path} starts another Python, {stamp.interpreter}", cure)
     if path.read_bytes() != build(launch):
         found = f"{path} differs from a new build, as it also would if it had been signed"
-        return Finding("Add-in", found, _REINSTALL)
+        return Finding("Add-in", found, cure)
     return Finding("Add-in", f"{path}, release {stamp.version}")

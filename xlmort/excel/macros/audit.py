@@ -24,13 +24,13 @@ def audit_sheet(found: Sequence[Found]) -> Sheet:
     if not found:
         raise XlmortError("This workbook has no xlmort formula or model, so nothing to audit.")
     rows: Rows = [["sheet", "cell", "item", "value"]]
-    for each in sorted(found, key=lambda each: not _is_block(each)):
+    for each in sorted(found, key=lambda each: (not _is_block(each), not each.name)):
         cell = f"{column_letters(each.address.column)}{each.address.row}"
         rows += [[each.address.sheet, cell, item, value] for item, value in _items(each)]
     about: Rows = [
         [f"Audit of {found[0].address.book}"],
         [f"As it stood at {datetime.datetime.now():%Y-%m-%d %H:%M}, with xlmort {__version__}."],
-        ["Models come first, then the other formulas. One filled down or across is listed once."],
+        ["Models, then named inputs, then other formulas. One that is filled down is listed once."],
     ]
     lines = (len(str(row[3])) // _VALUE_WIDTH + 1 for row in rows)
     return Sheet(
@@ -59,6 +59,10 @@ def _is_block(found: Found) -> bool:
 
 
 def _items(found: Found) -> Iterator[tuple[Cell, Cell]]:
+    if found.name:
+        value = found.rows[0][0]
+        yield f"input {found.name}", "(blank)" if is_blank(value) else as_error(value) or value
+        return
     if found.formula:
         yield "formula", found.formula
     else:
@@ -74,4 +78,4 @@ def _items(found: Found) -> Iterator[tuple[Cell, Cell]]:
     for function in registry.all_functions():
         for option in function.options if function.name in called else ():
             if option.key == "seed":
-                yield f"seed of {function.name}", f"Set by the options above. {option.help}"
+                yield f"seed of {function.name}", f"Set by its options, if at all. {option.help}"

@@ -21,7 +21,7 @@ class Selection:
 
 @dataclass(frozen=True)
 class Found:
-    """A formula that calls xlmort, or a block pasted as values, which has no `formula`.
+    """A formula that calls xlmort, a block pasted as values, or an input with a `name`.
 
     `rows` is what the cell shows, or for a block the top of its first two columns.
     """
@@ -29,6 +29,7 @@ class Found:
     address: Address
     formula: str
     rows: Rows
+    name: str = ""
 
 
 Sheets: TypeAlias = Sheet | Sequence[Sheet]
@@ -60,7 +61,7 @@ class FromFiles:
 
 @dataclass(frozen=True)
 class FromModels:
-    """Is given every xlmort formula and block in the workbook."""
+    """Is given every xlmort formula, block and named input in the workbook."""
 
     make: Callable[[Sequence[Found]], Sheets]
 

@@ -11,21 +11,21 @@ def help_sheet() -> Sheet:
     functions = registry.all_functions()
     longest = max(len(each.parameters) + len(each.options) for each in functions)
     list_row = _DETAIL_ROW + longest + 6
-    words = "Type a function's name in B4. Every function is listed further down."
+    words = "Type a function's name in A4. Every function is listed further down."
     return Sheet(
         "xlmort help",
         values=[
             Values(1, 1, [["xlmort help"], [words]]),
-            Values(4, 1, [["Function", "MORT_FIT"]]),
+            Values(4, 1, [["MORT_FIT"]]),
         ],
         formulas=[
-            Formula(_DETAIL_ROW, 1, '=MORT_HELP(IF(TRIM(B4)="", "HELP", B4))'),
+            Formula(_DETAIL_ROW, 1, '=MORT_HELP(IF(TRIM(A4)="", "HELP", A4))'),
             Formula(list_row, 1, "=MORT_HELP()"),
         ],
         formats=[
             Format(Area(_DETAIL_ROW, 1, list_row + len(functions), 2), "text"),
             Format(Area.cell(1, 1), "title"),
-            Format(Area.cell(4, 2), "input", "@"),
+            Format(Area.cell(4, 1), "input", "@"),
             Format(Area(_DETAIL_ROW, 1, _DETAIL_ROW, 2), "left header"),
             Format(Area(list_row, 1, list_row, 2), "left header"),
         ],

@@ -126,5 +126,6 @@ def _selection(place_text: str, reference: str, values: object) -> Selection:
     return Selection(reference, rows)
 
 
-def _found(place_text: str, formula: str, values: object) -> Found:
-    return Found(transport.read_place(place_text).address, formula, transport.read_rows(values))
+def _found(place_text: str, formula: str, values: object, name: str = "") -> Found:
+    address = transport.read_place(place_text).address
+    return Found(address, formula, transport.read_rows(values), name.rpartition("!")[2])
