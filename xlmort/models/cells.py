@@ -14,7 +14,11 @@ from xlmort.tables.experience import Experience
 
 
 def weighted_cells(experience: Experience, clip: int = 0, exclude: Sequence[int] = ()) -> BoolArray:
-    """Cells with exposure, less excluded years and the `clip` first and last cohorts."""
+    """Cells with exposure, less excluded years and the `clip` first and last cohorts.
+
+    Cohorts are counted within the years kept. Otherwise excluding the last years would use up the
+    clip, and leave the youngest cohort's gamma, which starts its forecast, resting on one cell.
+    """
     ages, years = experience.ages, experience.years
     limits.FIT_YEARS.check(len(years))
     if outside := [year for year in exclude if not years[0] <= year <= years[-1]]:
@@ -28,13 +32,13 @@ def weighted_cells(experience: Experience, clip: int = 0, exclude: Sequence[int]
         raise XlmortError("A fit needs at least two ages and two years. Widen the spans.")
     weighted: BoolArray = (experience.exposure > 0) & kept_years
     _refuse_gaps(experience, weighted, kept_years)
-    if not 0 <= clip < min(weighted.shape):
+    first, last = np.flatnonzero(kept_years)[[0, -1]]
+    if not 0 <= clip <= (most := min(len(ages) - 1, last - first)):
         raise XlmortError(
-            f"clip={clip} would leave an age or a year with no cells. Choose from 0 to "
-            f"{min(weighted.shape) - 1}."
+            f"clip={clip} would leave an age or a year with no cells. Choose from 0 to {most}."
         )
     cohorts = cohort_positions(*weighted.shape)
-    return weighted & (cohorts >= clip) & (cohorts <= int(cohorts[0, -1]) - clip)
+    return weighted & (cohorts >= cohorts[-1, first] + clip) & (cohorts <= cohorts[0, last] - clip)
 
 
 def _refuse_gaps(experience: Experience, weighted: BoolArray, kept_years: BoolArray) -> None:

@@ -63,17 +63,23 @@ def test_drifts():
     assert drift(england_block("LC", "exclude=2008-2009")) == pytest.approx(-0.66546, abs=1e-5)
 
 
-@pytest.mark.parametrize("model", ["LC", "M6"])
+@pytest.mark.parametrize(("model", "clip"), [("LC", 0), ("M6", 0), ("M6", 3)])
 @pytest.mark.parametrize("options", ["", "jumpoff=observed; lookback=15", "period=0 1 1"])
-def test_excluding_the_last_years_is_like_never_having_seen_them(model, options):
+def test_excluding_the_last_years_is_like_never_having_seen_them(model, clip, options):
     pandemic = with_deaths(lambda age, year, deaths: deaths * (1.2 if year >= 2010 else 1))
-    excluded = call("MORT_FIT", pandemic, model, None, None, "exclude=2010-2011")
-    shorter = england_block(model, None, "1961-2009")
+    excluded = call("MORT_FIT", pandemic, model, None, None, f"exclude=2010-2011; clip={clip}")
+    shorter = england_block(model, f"clip={clip}", "1961-2009")
     found = projected(excluded, 10, options)
     assert found[0] == ["m", *range(2012, 2022)]
     assert numbers(found) == pytest.approx(numbers(projected(shorter, 12, options))[:, 2:], 1e-5)
     fan = numbers(call("MORT_FAN", excluded, "q", 10, 60, options))
     assert fan == pytest.approx(numbers(call("MORT_FAN", shorter, "q", 12, 60, options))[2:], 1e-5)
+
+
+def test_cohorts_are_clipped_within_the_years_kept():
+    block = england_block("APC", "clip=3; exclude=1961-1962 2011")
+    cohorts = [row[0] for row in call("MORT_GET", block, "gamma")[1:]]
+    assert (cohorts[0], cohorts[-1]) == (1963 - 89 + 3, 2010 - 55 - 3)
 
 
 def test_years_can_be_left_out_of_the_trend_alone():
