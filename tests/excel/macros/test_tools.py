@@ -216,16 +216,16 @@ def test_help_has_room_for_every_function(excel):
     assert listed >= {each.signature for each in registry.all_functions()}
 
 
-def _outline(sheet):
-    """Without the bulk of its data and formats, which the model of Excel is slow to take."""
-    values = [replace(block, rows=block.rows[:20]) for block in sheet.values]
+def _outline(sheet, rows):
+    """Without its formats and its later rows of data, which the model of Excel is slow to take."""
+    values = [replace(block, rows=block.rows[:rows]) for block in sheet.values]
     return replace(sheet, values=values, formats=(), widths={}, heights={})
 
 
 @pytest.mark.parametrize("name", TEMPLATES)
 def test_a_templates_button_makes_a_new_workbook_of_its_formulas(name, monkeypatch):
     workbook = template_workbook(name)
-    sheets = workbook.sheets if name == DEFAULT else [*map(_outline, workbook.sheets)]
+    sheets = [_outline(sheet, None if name == DEFAULT else 20) for sheet in workbook.sheets]
     monkeypatch.setattr(buttons, "template_workbook", {name: replace(workbook, sheets=sheets)}.get)
     (button,) = (each for each in BUTTONS if each.id == f"template_{name.replace('-', '_')}")
     excel = Excel(calls_wrappers=False)
