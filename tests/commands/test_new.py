@@ -25,7 +25,7 @@ def test_published_uk_files_give_the_chain_and_recalculate(tmp_path, capsys):
     book = str(tmp_path / "uk.xlsx")
     assert main(["new", book, *map(str, files)]) == 0
     assert "simulated" not in capsys.readouterr().out
-    settings = ["--set", "Years=1980-2017", "--set", "ValuationYear=2027"]
+    settings = ["--set", "Model=M6", "--set", "Years=1980-2017", "--set", "ValuationYear=2027"]
     assert main(["calc", book, *settings, "--get", "CohortExpectancy"]) == 0
 
     fit = call("MORT_FIT", shared_cells("data/uk.csv"), "M6", "55-89", "1980-2017", "sex=M; clip=3")

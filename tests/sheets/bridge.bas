@@ -138,10 +138,17 @@ Function EncodedRange(value)
         EncodedRange = Encoded(value)
         Exit Function
     End If
-    Dim lines(UBound(value, 1) - 1), cells(UBound(value, 2) - 1), row, column
+    Dim lines(UBound(value, 1) - 1), cells(UBound(value, 2) - 1), row, column, cell, text
     For row = 1 To UBound(value, 1)
         For column = 1 To UBound(value, 2)
-            cells(column - 1) = Encoded(value(row, column))
+            cell = value(row, column)
+            If VarType(cell) = 5 Then
+                ' Most cells are numbers, and a call for each is slow.
+                text = Str(cell)
+                cells(column - 1) = "n" & text & "|" & Str(cell - Val(text))
+            Else
+                cells(column - 1) = Encoded(cell)
+            End If
         Next
         lines(row - 1) = Join(cells, Chr(31))
     Next

@@ -97,8 +97,11 @@ def fit_page(source: ExperienceSource, *, model: str = "LC", clip: int = 0) -> S
         heat_map=HeatMap.colours,
     )
     _chart_rates(page, source)
-    _chart_parameters(page, source)
+    _chart_indices(page)
     _chart_residuals(page, source)
+    beta = _chosen_term(page, "Age response", "beta")
+    title, ages = "Response to the period index (only LC and RH fit it)", age_axis(source.ages[0])
+    page.chart(xy_chart(title, ages, "beta, of the term chosen", [beta.series(2)]))
     return page.sheet()
 
 
@@ -138,7 +141,7 @@ def _chart_rates(page: Page, source: ExperienceSource) -> None:
     page.chart(xy_chart("Crude and fitted rates", age_axis(source.ages[0]), rate_axis("m"), series))
 
 
-def _chart_parameters(page: Page, source: ExperienceSource) -> None:
+def _chart_indices(page: Page) -> None:
     kappa = _chosen_term(page, "Period index", "kappa")
     page.chart(xy_chart("Period index", YEAR_AXIS, "kappa, of the term chosen", [kappa.series(2)]))
     gamma = page.table(
@@ -148,9 +151,6 @@ def _chart_parameters(page: Page, source: ExperienceSource) -> None:
         ["0", _PARAMETER],
     )
     page.chart(xy_chart(COHORT_EFFECT, BIRTH_AXIS, "gamma", [gamma.series(2)]))
-    beta = _chosen_term(page, "Age response", "beta")
-    title, ages = "Response of each age to the period index", age_axis(source.ages[0])
-    page.chart(xy_chart(title, ages, "beta, of the term chosen", [beta.series(2)]))
 
 
 def _chosen_term(page: Page, caption: str, item: str) -> Placed:

@@ -35,7 +35,7 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
         ],
         [
             (
-                fit_page(data.source, model="M6", clip=3),
+                fit_page(data.source, model="PLAT", clip=3),
                 "Choose the model, and the rows, ages and years to fit it to.",
             ),
             (project_page(fit), "Choose the horizon, the trend and the old-age closure."),
