@@ -42,6 +42,30 @@ def test_the_92_series_is_filed_by_attained_age(table_id):
     assert "attained age" in call("MORT_TABLE", table_id, "item=description")[-1][1]
 
 
+@pytest.mark.parametrize("table_id", [2362, 2363])
+def test_rearranged_select_rates_depend_on_attained_age_as_their_graduation_did(table_id):
+    """TM92 and TF92 have one formula for durations 1-4, a little below the ultimate one."""
+    later = [q(table_id, 55, f"duration={duration}") for duration in range(1, 5)]
+    assert later == [later[0]] * 4
+    assert q(table_id, 55) < later[0] < q(table_id, 55, "duration=ultimate") < 1.2 * later[0]
+
+
+@pytest.mark.parametrize("table_id", [811, 812, 842, 843, 851, 852, 2371, 2372, 2373])
+def test_one_select_year_filed_without_a_duration(table_id):
+    wanted = (1 - filed(table_id)[70]) * (1 - filed(table_id, 1)[71])
+    assert call("MORT_SURVIVAL", call("MORT_TABLE", table_id), 70, 2) == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize(("table_id", "options"), [(1578, None), (2953, None), (950, "part=2")])
+def test_tables_filed_under_the_wrong_kind_are_not_taken_for_rates(table_id, options):
+    table = call("MORT_TABLE", table_id, options)
+    assert table[0][-1] == "value"
+    with pytest.raises(XlmortError):
+        call("MORT_Q", table, 50, 1990)
+    with pytest.raises(XlmortError):
+        call("MORT_IMPROVE", [["age", "q"], [50, 0.01]], 2003, table, 2010)
+
+
 def test_the_manulife_extensions_run_on_smoothly_to_their_stated_last_age():
     assert call("MORT_TABLE", 3601)[-1][0] == 105
     assert 1 < q(3601, 60, "duration=15") / q(3601, 59, "duration=14") < 1.3
@@ -60,7 +84,7 @@ def test_only_rates_of_death_and_of_improvement_are_headed_as_such():
 
 def test_a_table_of_several_parts():
     with pytest.raises(XlmortError, match="2 parts"):
-        call("MORT_TABLE", 811)
+        call("MORT_TABLE", 2965)
     assert call("MORT_TABLE", 811, "part=2")[1:] == [*map(list, filed(811, 1).items())]
     items = [row[0] for row in call("MORT_TABLE", 811, "item=description")]
     assert {"name", "reference", "comments", "part 1", "part 2"} <= set(items)

@@ -3,43 +3,19 @@
 import html
 import importlib.util
 import re
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from defusedxml import ElementTree
-
 from xlmort.errors import XlmortError, listing
+from xlmort.tables import xtbml
 from xlmort.tables.spelling import header_key
+from xlmort.tables.xtbml import Entry, Part
 
 _HEAD_BYTES = 4096
 _NOT_INSTALLED = (
     'The published tables are not installed. Run pip install "xlmort[tables]" in the Python '
     "that xlmort uses, then restart Excel."
 )
-
-
-@dataclass(frozen=True)
-class Entry:
-    """What the library says of one table."""
-
-    id: int
-    name: str
-    kind: str
-    description: str
-    keywords: str
-    provider: str
-    reference: str
-    comments: str
-
-
-@dataclass(frozen=True)
-class Part:
-    """One array of a table, such as its select rates. `values` is keyed by place on `axes`."""
-
-    description: str
-    axes: tuple[str, ...]
-    values: dict[tuple[int, ...], float]
 
 
 def find(name: str) -> Entry:
@@ -76,20 +52,7 @@ def search(words: str) -> list[Entry]:
 
 
 def parts(entry: Entry) -> list[Part]:
-    root = ElementTree.parse(_folder() / f"t{entry.id}.xml").getroot()
-    found = []
-    for table in root.iterfind("Table"):
-        values: dict[tuple[int, ...], float] = {}
-        for axis in table.iterfind("Values/Axis"):
-            outer = (int(axis.get("t")),) if axis.get("t") else ()
-            for value in axis.iter("Y"):
-                if (value.text or "").strip():
-                    values[*outer, int(value.get("t"))] = float(value.text)
-        axes = [name.text.strip().lower() for name in table.iterfind("MetaData/AxisDef/AxisName")]
-        description = table.findtext("MetaData/TableDescription", "").strip()
-        if values:
-            found.append(Part(description, tuple(axes[: len(next(iter(values)))]), values))
-    return found
+    return xtbml.parts(xtbml.parse((_folder() / f"t{entry.id}.xml").read_text("utf-8-sig")))
 
 
 def _folder() -> Path:

@@ -9,7 +9,7 @@ from xlmort.excel.options import Option, Options
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
 from xlmort.excel.writing import columns_to_cells, rates_to_cells
 from xlmort.tables import library, published
-from xlmort.tables.library import Entry, Part
+from xlmort.tables.xtbml import Entry, Part
 
 _LONGEST_SEARCH = 255
 
