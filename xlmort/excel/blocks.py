@@ -176,7 +176,10 @@ def _text(cell: Cell) -> str:
 
 
 def _token(cell: Cell) -> str:
-    """A cell for the checksum. Hosts may swap numbers, numbers as text, and TRUE and 1."""
+    """A cell for the checksum. Hosts may swap numbers, numbers as text, and TRUE and 1.
+
+    A sheet may show the block through `IFNA(..., "n/a")`.
+    """
     if (type(cell) is float or type(cell) is int) and cell > LOWEST_PLAIN_NUMBER:
         return f"{cell + 0.0:.15g}"
     if error := as_error(cell):
@@ -186,7 +189,7 @@ def _token(cell: Cell) -> str:
     text = "" if cell is None else str(cell).strip()
     if _NUMBER.fullmatch(text):
         return _token(float(text))
-    return {"TRUE": "1", "FALSE": "0"}.get(text.upper(), text)
+    return {"TRUE": "1", "FALSE": "0", "N/A": "#N/A"}.get(text.upper(), text)
 
 
 def _checksum(rows: Rows) -> str:

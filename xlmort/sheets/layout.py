@@ -81,6 +81,7 @@ STYLES: Mapping[str, Style] = {
     "heading": Style(bold=True, size=12, colour=NAVY, border="bottom"),
     "caption": Style(bold=True, size=12, colour=NAVY),
     "input": Style(colour="#0000FF", fill="#FFF8DC", border="box", align="right"),
+    "long input": Style(colour="#0000FF", fill="#FFF8DC", border="box", align="left", wrap=True),
     "result": Style(bold=True, align="right"),
     "header": Style(bold=True, colour="#FFFFFF", fill=NAVY, align="right"),
     "left header": Style(bold=True, colour="#FFFFFF", fill=NAVY, align="left", indent=1),

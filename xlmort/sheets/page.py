@@ -101,11 +101,27 @@ class Page(Tables):
         """A cell for the user to change. Text is formatted as text, so `1-4` is never a date."""
         shown_as = "@" if isinstance(value, str) else number_format
         self._put(self._row, _VALUE, None if value == "" else value, "input", shown_as)
-        listed = ",".join(choices)
-        fits = len(listed) <= 255 and listed.count(",") == len(choices) - 1 and '"' not in listed
-        if fits and not listed.startswith(("=", "+", "-", "@")):
-            self._drop_downs.append(DropDown(Area.cell(self._row, _VALUE), tuple(choices)))
+        self._offer(choices)
         return self._line(label, name, meaning)
+
+    def long_input(
+        self, label: str, name: str, value: str, meaning: str = "", *, choices: Sequence[str] = ()
+    ) -> str:
+        """Text that needs the panel's width, with its meaning below. It takes more rows rather
+        than taller ones, which would make the tables beside it uneven."""
+        self._put(self._row, _LABEL, label, "text")
+        self._name(name, str(Area.cell(self._row, _VALUE)))
+        self._offer(choices)
+        width = _PANEL_WIDTH - _PANEL_WIDTHS[_LABEL]
+        for text, style, shown_as in ((value, "long input", "@"), (meaning, "note", "General")):
+            if text:
+                lines = _lines(text, width * (1.2 if style == "note" else 0.8))
+                area = Area(self._row, _VALUE, self._row + lines - 1, _HELP)
+                self._put(self._row, _VALUE, text, style, shown_as)
+                self._formats.append(Format(area, style, shown_as))
+                self._merged.append(area)
+                self._row += lines
+        return name
 
     def result(
         self,
@@ -180,6 +196,12 @@ class Page(Tables):
             self._frozen,
             print_setup=printed,
         )
+
+    def _offer(self, choices: Sequence[str]) -> None:
+        listed = ",".join(choices)
+        fits = len(listed) <= 255 and listed.count(",") == len(choices) - 1 and '"' not in listed
+        if fits and not listed.startswith(("=", "+", "-", "@")):
+            self._drop_downs.append(DropDown(Area.cell(self._row, _VALUE), tuple(choices)))
 
     def _line(self, label: str, name: str, meaning: str) -> str:
         self._put(self._row, _LABEL, label, "text")

@@ -87,6 +87,7 @@ class Tables:
         self._values.append(Values(placed.room.row, placed.room.column, rows))
         for number, shown_as in enumerate(formats, 1):
             self._formats.append(Format(placed.column(number), "input", shown_as))
+        self._formats.append(Format(replace(placed.room, last_row=HEADER_ROW), "header"))
         self._name(name, str(placed.room))
         return placed
 

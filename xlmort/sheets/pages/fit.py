@@ -2,8 +2,9 @@
 
 from xlmort.excel.reading.fitting import MODEL_NAMES
 from xlmort.sheets.charts import Placed, bar_chart, below_header, xy_chart
-from xlmort.sheets.layout import GREY, PALETTE, Axis, HeatMap, Sheet, quoted
+from xlmort.sheets.layout import GREY, PALETTE, Axis, HeatMap, Sheet
 from xlmort.sheets.page import Live, Page
+from xlmort.sheets.pages.filters import filter_inputs, filter_options, input_names
 from xlmort.sheets.pages.phrases import (
     BIRTH_AXIS,
     COHORT_EFFECT,
@@ -15,8 +16,7 @@ from xlmort.sheets.pages.phrases import (
     rate_axis,
     span_text,
 )
-from xlmort.sheets.pages.sources import ALL, ExperienceSource
-from xlmort.tables.spelling import header_key, usual_name
+from xlmort.sheets.pages.sources import ExperienceSource
 
 _SPARE_YEARS = 10
 _PARAMETER = "0.0000"
@@ -24,17 +24,12 @@ _PARAMETER = "0.0000"
 
 def filter_names(source: ExperienceSource) -> list[str]:
     """The name of the input for each of the source's filters."""
-    sexes = [each for each in source.filters if usual_name(each.column) == "sex"]
-    return [
-        "Sex" if each in sexes[:1] else f"Filter_{number}"
-        for number, each in enumerate(source.filters, 1)
-    ]
+    return input_names(source.filters)
 
 
 def _selection_inputs(page: Page, source: ExperienceSource, clip: int) -> None:
     """Which cells are fitted, and how."""
-    for name, each in zip(filter_names(source), source.filters, strict=True):
-        page.input(each.label, name, each.choices[0], "The rows to use.", choices=each.choices)
+    filter_inputs(page, source.filters)
     for name, chosen, whole in (
         ("Ages", source.chosen_ages, source.ages),
         ("Years", source.chosen_years, source.years),
@@ -48,12 +43,8 @@ def _selection_inputs(page: Page, source: ExperienceSource, clip: int) -> None:
 
 def _selection(source: ExperienceSource) -> str:
     """Those inputs as the ages, years and options of MORT_FIT or MORT_COMPARE."""
-    filters = [
-        f'IF({name} = "{ALL}", "", {quoted(header_key(each.column) + "=")} & {name} & "; ") & '
-        for name, each in zip(filter_names(source), source.filters, strict=True)
-    ]
     settings = options_text({"link": "Link", "clip": "Clip", "exclude": "Excluded"})
-    return f"Ages, Years, {''.join(filters)}{settings}"
+    return f"Ages, Years, {filter_options(source.filters)}{settings}"
 
 
 def fit_page(source: ExperienceSource, *, model: str = "LC", clip: int = 0) -> Sheet:

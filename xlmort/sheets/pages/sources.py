@@ -87,7 +87,7 @@ class ExperienceSource:
             years,
             usual if usual[1] - usual[0] + 1 >= _FEWEST_AGES else ages,
             (max(years[0], years[1] - _USUAL_YEARS + 1), years[1]),
-            tuple(each for name in table.names if (each := _filter(table, name))),
+            tuple(each for name in table.names if (each := column_filter(table, name))),
         )
 
     def fitted(self, reference: str) -> FitSource:
@@ -128,7 +128,7 @@ class RatesSource:
         return self.reference if self.tidy else f"MORT_LOAD({self.reference}, 1)"
 
 
-def _filter(table: Table, column: str) -> Filter | None:
+def column_filter(table: Table, column: str) -> Filter | None:
     """Columns of a few labels can be filtered. A total is never added to its parts."""
     name = usual_name(column)
     if name in COLUMNS or (name != "sex" and table.is_numeric(column)):

@@ -18,6 +18,8 @@ DEFAULT = "starter"
 TEMPLATES = {
     "starter": "From deaths and exposures to loaded rates and cohort life expectancy.",
     "annuity": "Annuity pricing: models compared, fans, annuity rates and stresses.",
+    "underwriting": "A tree, a GLM and a scorecard, tested on held-out lives, and a quote.",
+    "research": "Causes of death by nearest neighbours, and a neural mortality surface.",
 }
 
 

@@ -1,0 +1,133 @@
+"""The Quote page: a rating and a premium for one applicant."""
+
+from collections.abc import Sequence
+
+from xlmort.sheets.charts import bar_chart
+from xlmort.sheets.layout import Axis, Sheet, quoted
+from xlmort.sheets.page import Page
+from xlmort.sheets.pages.lives import LivesSource, RatingFactor
+from xlmort.sheets.pages.phrases import RATE
+from xlmort.tables.spelling import usual_name
+
+PREMIUM = "#,##0.00"
+_WIDEST_SHORT_CLASS = 16
+_TERMS = (
+    ("Sum assured", "SumAssured", 100_000, "#,##0", "Paid at the end of the year of death."),
+    ("Interest", "QuoteInterest", 0.04, "0.00%", "A year, effective."),
+    ("Loading", "PremiumLoading", 0.25, "0%", "On the net premium, for expenses and profit."),
+    ("Standard up to", "StandardLimit", 1.25, "0%", "Up to this ratio, the standard premium."),
+    ("Decline above", "DeclineLimit", 5, "0%", "Above this ratio, no premium is quoted."),
+)
+
+
+def quote_page(source: LivesSource, scorecard: str = "Scorecard") -> Sheet:
+    page = Page(
+        "Quote",
+        "A quote for one applicant",
+        "Rates an applicant against a standard life, and prices term assurance. The scorecard's "
+        "rate is an average over the years for which the lives were followed, so the premium is "
+        "a level one for a term of about that length.",
+        charts_beside=True,
+    )
+    rated = [each for each in source.factors if usual_name(each.column) not in ("age", "sex")]
+    impaired = next((each for each in rated if len(each.classes) > 1), None)
+    page.heading("Applicant")
+    for each in source.factors:
+        value = each.cuts[-1] if each in rated and each.cuts else each.usual
+        _input(page, "Applicant", each, each.classes[1] if each is impaired else value)
+    _results(page, source, scorecard)
+    page.heading("Terms")
+    for label, name, first, shown_as, meaning in _TERMS:
+        page.input(label, name, first, meaning, number_format=shown_as)
+    if rated:
+        page.heading("Standard life, of the applicant's age and sex")
+    for each in rated:
+        _input(page, "Standard", each, each.usual)
+    _two_lives(page, scorecard, rated, [each for each in source.factors if each not in rated])
+    return page.sheet()
+
+
+def _name(life: str, factor: RatingFactor) -> str:
+    return f"{life}_{factor.position}"
+
+
+def _input(page: Page, life: str, factor: RatingFactor, value: str | float) -> None:
+    if any(len(label) > _WIDEST_SHORT_CLASS for label in factor.classes):
+        page.long_input(factor.column, _name(life, factor), str(value), choices=factor.classes)
+    else:
+        page.input(factor.column, _name(life, factor), value, choices=factor.classes)
+
+
+def _results(page: Page, source: LivesSource, scorecard: str) -> None:
+    page.heading("Results")
+    for label, life in (("Applicant's", "Applicant"), ("Standard life's", "Standard")):
+        row = f"IF({{1;0}}, TRANSPOSE(FactorNames), TRANSPOSE({life}Values))"
+        rate = f"=INDEX(MORT_SCORE({scorecard}, {row}), 2, 1)"
+        page.result(f"{label} death rate", f"{life}Rate", rate, "Central.", number_format=RATE)
+    ratio = "=ApplicantRate / StandardRate"
+    page.result("Mortality ratio", "MortalityRatio", ratio, number_format="0%")
+    within = f'=IF({_within_data(source)}, "yes", "no")'
+    page.result("Within the data", "WithinData", within, "A number beyond its range is referred.")
+    accepted = 'IF(MortalityRatio > StandardLimit, "rated", "standard")'
+    rating = f'IF(MortalityRatio > DeclineLimit, "decline", {accepted})'
+    page.result("Decision", "Decision", f'=IF(WithinData = "yes", {rating}, "refer")')
+
+    def premium(rate: str) -> str:
+        return f"SumAssured * (1 - EXP(-{rate})) / (1 + QuoteInterest) * (1 + PremiumLoading)"
+
+    rated = f'IF(Decision = "rated", {premium("ApplicantRate")}, "no quote")'
+    for label, name, formula in (
+        ("Standard premium", "StandardPremium", premium("StandardRate")),
+        ("Premium quoted", "QuotedPremium", f'IF(Decision = "standard", StandardPremium, {rated})'),
+    ):
+        page.result(label, name, f"={formula}", "Yearly, in advance.", number_format=PREMIUM)
+
+
+def _within_data(source: LivesSource) -> str:
+    """Of numbers only, since the score itself refuses a class that the data lacks."""
+    tests = []
+    for each in source.factors:
+        if not each.classes:
+            name = _name("Applicant", each)
+            column = f"INDEX({source.reference}, 0, {each.position})"
+            tests += [f"{name} >= MIN({column})", f"{name} <= MAX({column})"]
+    return f"AND({', '.join(tests)})" if tests else "TRUE"
+
+
+def _two_lives(
+    page: Page, scorecard: str, rated: Sequence[RatingFactor], shared: Sequence[RatingFactor]
+) -> None:
+    """The lives differ only in the `rated` factors, which come first and are charted."""
+    factors = [*rated, *shared]
+    applicant = [_name("Applicant", each) for each in factors]
+    standard = [*(_name("Standard", each) for each in rated), *applicant[len(rated) :]]
+    # The header, then for each factor the standard life with that one of the applicant's values.
+    row, column = f"SEQUENCE({len(factors) + 1}, 1, 0)", f"SEQUENCE(1, {len(factors)})"
+    mixed = f"IF({row} = {column}, TRANSPOSE(ApplicantValues), TRANSPOSE(StandardValues))"
+    scores = f"MORT_SCORE({scorecard}, IF({row} = 0, TRANSPOSE(FactorNames), {mixed}))"
+    extra = f"=INDEX({scores}, SEQUENCE({len(factors)}, 1, 2), 1) / StandardRate - 1"
+    width = max(len(label) + 2 for each in factors for label in (*each.classes, "applicant"))
+    table = page.columns(
+        "The two lives",
+        "TwoLives",
+        [
+            ("factor", "FactorNames", _column_of([quoted(each.column) for each in factors]), "@"),
+            ("applicant", "ApplicantValues", _column_of([*map(_kept_blank, applicant)]), "@"),
+            ("standard", "StandardValues", _column_of([*map(_kept_blank, standard)]), "@"),
+            ("extra mortality", "ExtraMortality", extra, "+0%;-0%;0%"),
+        ],
+        widths=[max(10, *(len(each.column) + 2 for each in factors)), width, width, 16],
+        rows=len(rated or factors),
+    )
+    axis = Axis("Extra mortality from this factor alone, without interactions", "0%")
+    page.chart(bar_chart("What drives the rating", "Factor", axis, [table.series(4)]))
+
+
+def _kept_blank(name: str) -> str:
+    """Excel would make a blank 0, and so score it."""
+    return f'IF({name} = "", "", {name})'
+
+
+def _column_of(formulas: Sequence[str]) -> str:
+    numbers = ";".join(str(number) for number in range(1, len(formulas) + 1))
+    return f"=CHOOSE({{{numbers}}}, {', '.join(formulas)})"
