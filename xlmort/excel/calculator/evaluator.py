@@ -13,6 +13,7 @@ from functools import cache, partial
 from typing import Any
 
 import formualizer
+import numpy as np
 
 from xlmort.errors import XlmortError
 from xlmort.excel import registry
@@ -59,6 +60,7 @@ class Evaluator:
         self._engine.register_function("XLMORT_KEEP", self._keep)
         self._engine.register_function("XLMORT_LIFT", partial(lifted, config))
         self._engine.register_function("SINGLE", _first, allow_override_builtin=True)
+        self._engine.register_function("MMULT", _matrix_product, allow_override_builtin=True)
         for grid in book.sheets.values():
             self._engine.add_sheet(grid.name)
         self._copied: set[str] = set()
@@ -176,6 +178,8 @@ class Evaluator:
 
 @cache
 def _is_unknown(function: str) -> bool:
+    if function == "MMULT":
+        return False
     if not re.fullmatch(r"[^\W\d][\w.]*", function) or function.startswith(("_xlpm.", "SINGLE")):
         return False
     trial = formualizer.Workbook()
@@ -191,6 +195,18 @@ def _is_computed(argument: list[Node]) -> bool:
 
 def _first(value: Any) -> Any:
     return value[0][0] if isinstance(value, list) else value
+
+
+def _matrix_product(*factors: Any) -> Any:
+    """Excel's MMULT, which formualizer lacks."""
+    left, right = (each if isinstance(each, list) else [[each]] for each in factors)
+    cells = [cell for row in (*left, *right) for cell in row]
+    if error := next((cell for cell in cells if isinstance(cell, dict)), None):
+        return error
+    if len(left[0]) != len(right) or not {type(cell) for cell in cells} <= {int, float}:
+        reason = "MMULT needs only numbers, and as many columns in the first as rows in the second."
+        return {"type": "Error", "kind": "Value", "message": reason}
+    return (np.array(left, dtype=float) @ np.array(right, dtype=float)).tolist()
 
 
 def _from_engine(value: Any) -> Result:

@@ -73,6 +73,9 @@ def _may_be_array(node: Node) -> bool:
 
 def lifted(config: formualizer.WorkbookConfig, name: str, *arguments: Any) -> Any:
     """Arguments and result are in formualizer's terms: an array is a list of rows."""
+    if name == "IFNA" and isinstance(arguments[0], list) and isinstance(arguments[1], str):
+        # Pages wrap whole tables in it, and a formula for each member would be slow.
+        return [[arguments[1] if _is_na(cell) else cell for cell in row] for row in arguments[0]]
     scratch = formualizer.Workbook(config=config)
     scratch.set_temporal_egress("serial")
     arrays = [each if isinstance(each, list) else [[each]] for each in arguments]
@@ -99,3 +102,7 @@ def lifted(config: formualizer.WorkbookConfig, name: str, *arguments: Any) -> An
     scratch.evaluate_all()
     values = [[scratch.get_value("out", row, column) for column in across] for row in down]
     return values if height * width > 1 else values[0][0]
+
+
+def _is_na(cell: Any) -> bool:
+    return isinstance(cell, dict) and cell.get("kind") == "Na"

@@ -19,9 +19,12 @@ from xlmort.excel.macros.help import help_sheet
 from xlmort.excel.macros.importing import FILE_FILTER, imported_sheets
 from xlmort.sheets.pages.fit import compare_page, fit_page
 from xlmort.sheets.pages.life import life_expectancy_page, loaded_rates_page
+from xlmort.sheets.pages.pricing import pricing_page
 from xlmort.sheets.pages.project import project_page
 from xlmort.sheets.pages.simulate import simulate_page
+from xlmort.sheets.pages.smooth import smooth_selection
 from xlmort.sheets.pages.sources import ExperienceSource, FitSource, RatesSource
+from xlmort.sheets.pages.study import StudySource, study_page
 from xlmort.sheets.templates import TEMPLATES, template_workbook
 
 Source = TypeVar("Source")
@@ -61,6 +64,24 @@ _DATA = (
         "sheets. A large file of policies goes straight to deaths and exposures.",
         FromFiles(imported_sheets, FILE_FILTER),
     ),
+    Button(
+        "study",
+        "Data",
+        "Experience study",
+        "PivotTableInsert",
+        "Works out deaths and exposures, and compares actual deaths with expected. Click in a "
+        "table of policies, or of deaths and exposures, first.",
+        _page(study_page, StudySource.read, "Policies", "Experience"),
+    ),
+    Button(
+        "smooth",
+        "Data",
+        "Smooth",
+        "ChartTypeXYScatterInsertGallery",
+        "Smooths crude rates across ages, and charts and tests the result. Click on a Study "
+        "sheet, or in a table of age, deaths and exposure, first.",
+        FromSelection(lambda cells: smooth_selection(cells.reference, cells.rows), ("Experience",)),
+    ),
 )
 
 _MODEL = (
@@ -70,7 +91,7 @@ _MODEL = (
         "Fit",
         "ChartTrendline",
         f"Fits a mortality model, and charts its parameters and residuals. {_IN_EXPERIENCE}",
-        _page(fit_page, ExperienceSource.read, "Experience"),
+        _page(fit_page, ExperienceSource.read, "Experience", "Smoothed"),
     ),
     Button(
         "compare",
@@ -114,6 +135,14 @@ _PRICE = (
         "DateAndTimeInsert",
         f"Gives period and cohort life expectancy, and a life table. {_IN_RATES}",
         _page(life_expectancy_page, RatesSource.read, "LoadedRates", "Rates"),
+    ),
+    Button(
+        "pricing",
+        "Price",
+        "Pricing sheet",
+        "AccountingFormat",
+        f"Gives premiums and reserves for term and whole life assurance. {_IN_RATES}",
+        _page(pricing_page, RatesSource.read, "LoadedRates", "Rates"),
     ),
 )
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 DEFAULT = "starter"
 TEMPLATES = {
     "starter": "From deaths and exposures to loaded rates and cohort life expectancy.",
+    "life-pricing": "From policies to premiums, reserves and a wellness programme's worth.",
     "annuity": "Annuity pricing: models compared, fans, annuity rates and stresses.",
     "underwriting": "A tree, a GLM and a scorecard, tested on held-out lives, and a quote.",
     "research": "Causes of death by nearest neighbours, and a neural mortality surface.",

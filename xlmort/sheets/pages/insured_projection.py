@@ -1,0 +1,149 @@
+"""The Projection page, which follows a workbook's Models page."""
+
+from dataclasses import replace
+
+from xlmort.life import closure
+from xlmort.sheets.charts import xy_chart
+from xlmort.sheets.layout import PALETTE, Axis, Sheet, quoted
+from xlmort.sheets.page import Live, Page
+from xlmort.sheets.pages import phrases
+from xlmort.sheets.pages.insured import SEXES, Insured
+from xlmort.sheets.pages.phrases import RATE, SHARE, YEAR_AXIS, YEARS_OF_LIFE, age_axis, rate_axis
+from xlmort.sheets.pages.project import closure_input
+
+_FLAT, _CONVERGING, _MODEL = "flat", "converging", "model"
+_TRENDS = {
+    _FLAT: "Several years' average rates, then the long-term rate.",
+    _CONVERGING: "The last year's rates. Their trend gives way to that rate.",
+    _MODEL: "The last year's rates, and the model's trend for ever.",
+}
+_YEARS_AVERAGED = 9
+
+
+def projection_page(lives: Insured) -> Sheet:
+    """Its closed rates are named MaleRates and FemaleRates."""
+    page = Page(
+        "Projection",
+        "Project non-smokers' mortality",
+        "Carries each sex's model forward, and extends it to the oldest ages. With few deaths, "
+        "one year's fitted rates and their trend are mostly chance, so choose flat.",
+        charts_beside=True,
+    )
+    page.heading("Inputs")
+    first = _FLAT if lives.is_thin else _CONVERGING
+    page.input("Trend", "TrendKind", first, "See below.", choices=tuple(_TRENDS))
+    page.input("Long-term improvement", "LongTermRate", 0.015, "A year.", number_format=SHARE)
+    page.input("In full up to age", "TaperFrom", 85, "It then falls in a straight line.")
+    page.input("None from age", "TaperTo", 110)
+    latest = "If flat. The latest ones, and an odd number."
+    page.input("Years averaged", "YearsAveraged", _YEARS_AVERAGED, latest)
+    page.input("Years to converge", "Convergence", 20, "If converging.")
+    horizon = closure.MAX_AGE - lives.ages[0] + 5
+    page.input("Horizon", "Horizon", horizon, "Years after the last that was fitted.")
+    closure_input(page)
+    page.input("Age charted", "ChartedAge", 65, "Or the nearest that was fitted.")
+    page.heading("What each trend starts from, and follows")
+    for trend, meaning in _TRENDS.items():
+        page.text(meaning, label=trend)
+    _results(page, lives)
+    _chart_by_year(page)
+    _chart_by_age(page, lives)
+    averages = [_average(page, people, name) for people, name, _ in SEXES]
+    scale = _long_term_scale(page)
+    for (people, name, _), average in zip(SEXES, averages, strict=True):
+        caption = f"The q of non-smoking {people}, by age and year"
+        page.grid(caption, f"{name}Rates", _rates(f"{name}Fit", average, scale), RATE)
+    return page.sheet()
+
+
+def _results(page: Page, lives: Insured) -> None:
+    page.heading("Results")
+    page.result("First year fitted", "FirstFitted", "=MIN(INDEX(Smoothed, 0, 1))")
+    page.result("Last year fitted", "LastFitted", "=MAX(INDEX(Smoothed, 0, 1))")
+    reach = "INT(MIN(YearsAveraged - 1, LastFitted - FirstFitted) / 2)"
+    page.result("Middle year averaged", "MiddleYear", f"=LastFitted - {reach}")
+    terms = f"deaths ~ age + year + `{lives.sex_column}` + `{lives.smoker_column}`"
+    model = f'MORT_GLM(Experience, {quoted(terms)}, "family=poisson")'
+    for label, name, item, meaning in (
+        ("Improvement in the data", "Improvement", "ratio", "A year, by a GLM of all the lives."),
+        ("Lower limit", "ImprovementLower", "upper", "Of its 95% interval."),
+        ("Upper limit", "ImprovementUpper", "lower", ""),
+    ):
+        formula = f'=1 - MORT_RATIO({model}, "year", "{item}")'
+        page.result(label, name, formula, meaning, number_format=SHARE)
+    age = phrases.nearest_age("ChartedAge", "MORT_FITTED(MaleFit)")
+    page.result("Age", "ProjectedAge", f"={age}")
+    for people, name, _ in SEXES:
+        expectancy = f'=MORT_EX({name}Rates, ProjectedAge, LastFitted + 1, "beyond=hold")'
+        label, meaning = f"Cohort expectancy, {people}", "At that age, in the first year projected."
+        page.result(label, f"{name}Expectancy", expectancy, meaning, number_format=YEARS_OF_LIFE)
+
+
+def _average(page: Page, people: str, name: str) -> str:
+    """Tables the geometric mean of fitted q. Under a steady trend it is the middle year's q."""
+    fitted, count = f"MORT_FITTED({name}Fit)", "(2 * (LastFitted - MiddleYear) + 1)"
+    rates = f"MORT_Q({fitted}, {name}Ages, SEQUENCE(1, {count}, LastFitted, -1))"
+    mean = f"=EXP(MMULT(LN({rates}), SEQUENCE({count}, 1, 1, 0)) / {count})"
+    ages = ("age", f"{name}Ages", f"={phrases.all_ages(fitted)}", "0")
+    columns = [ages, ("q", f"{name}Average", mean, RATE)]
+    return str(page.columns(f"Average, {people}", f"{name}Averaged", columns).room)
+
+
+def _long_term_scale(page: Page) -> str:
+    share = "(TaperTo - ScaleAges) / (TaperTo - TaperFrom)"
+    tapered = f"IF(ScaleAges <= TaperFrom, 1, IF(ScaleAges >= TaperTo, 0, {share}))"
+    columns = [
+        ("age", "ScaleAges", "=SEQUENCE(TaperTo + 1, 1, 0)", "0"),
+        ("improvement", "ScaleRates", f"=LongTermRate * {tapered}", SHARE),
+    ]
+    return str(page.columns("Long-term rate", "LongTermScale", columns).room)
+
+
+def _rates(fit: str, average: str, long_term: str) -> str:
+    fitted, end = f"MORT_FITTED({fit})", "LastFitted + Horizon"
+    settings = {"convergence": "Convergence", "lookback": "(LastFitted - FirstFitted + 1)"}
+    settings["taper"] = 'TaperFrom & "-" & TaperTo'
+    scale = f"MORT_SCALE({fit}, LongTermRate, {phrases.options_text(settings)})"
+    flat = f"MORT_IMPROVE(MORT_CLOSE({average}, , Closure), MiddleYear, {long_term}, {end})"
+    converging = f"MORT_IMPROVE(MORT_CLOSE({fitted}, , Closure), LastFitted, {scale}, {end})"
+    model = f"MORT_CLOSE(MORT_PROJECT({fit}, Horizon), , Closure)"
+    others = f'IF(TrendKind = "{_CONVERGING}", {converging}, {model})'
+    return f'=IF(TrendKind = "{_FLAT}", {flat}, {others})'
+
+
+def _chart_by_year(page: Page) -> None:
+    series = []
+    for word, rates in (("fitted", "MORT_FITTED({}Fit)"), ("projected", "{}Rates")):
+        years = f"{word.capitalize()}Years"
+        columns = [("year", years, f"={phrases.all_years(rates.format('Male'))}", "0")]
+        for people, name, _ in SEXES:
+            formula = f"=MORT_Q({rates.format(name)}, ProjectedAge, {years})"
+            columns.append((people, f"{name}Q_{word}", formula, RATE))
+        table = page.columns(f"{word.capitalize()} q at that age", f"{years}Header", columns)
+        series += [
+            table.series(
+                2 + n,
+                f"{people}, {word}",
+                mark="points" if word == "fitted" else "line",
+                colour=PALETTE[n],
+            )
+            for n, (people, _, _) in enumerate(SEXES)
+        ]
+    title, axis = "Fitted and projected rates at the age charted", Axis("q", "0.000", low=0)
+    page.chart(xy_chart(title, YEAR_AXIS, axis, series))
+
+
+def _chart_by_age(page: Page, lives: Insured) -> None:
+    columns = [("age", "RateAges", f"={phrases.all_ages('MaleRates')}", "0")]
+    for people, name, _ in SEXES:
+        rates = f"{name}Rates"
+        for word, year in (("First", "LastFitted + 1"), ("Last", "LastFitted + Horizon")):
+            formula = f"=MORT_Q({rates}, RateAges, {year})"
+            columns.append((Live(f'="{people}, " & ({year})'), f"{rates}{word}", formula, RATE))
+    table = page.columns("Projected q by age", "RatesByAge", columns, widths=[6, *[14] * 4])
+    series = [
+        table.series(2 + n, mark="dashes" if n % 2 else "line", colour=PALETTE[n // 2])
+        for n in range(4)
+    ]
+    ages = replace(age_axis(lives.youngest), high=closure.MAX_AGE)
+    page.chart(xy_chart("Projected rates by age", ages, rate_axis(), series))

@@ -1,0 +1,70 @@
+"""Life pricing with wellness: from an insurer's policies to premiums and a programme's worth."""
+
+from collections.abc import Sequence
+
+from xlmort.life import closure
+from xlmort.sheets.layout import Workbook
+from xlmort.sheets.pages.about import Headline, with_about_page
+from xlmort.sheets.pages.annuity import MONEY
+from xlmort.sheets.pages.insured import insured_life
+from xlmort.sheets.pages.insured_models import models_page
+from xlmort.sheets.pages.insured_projection import projection_page
+from xlmort.sheets.pages.pricing import PRICE, pricing_page
+from xlmort.sheets.pages.smokers import smokers_page
+from xlmort.sheets.pages.smooth import smooth_page
+from xlmort.sheets.pages.sources import RatesSource
+from xlmort.sheets.pages.study import PERCENT, study_page
+from xlmort.sheets.pages.wellness import sensitivities_page, wellness_page
+from xlmort.sheets.templates.portfolio import portfolio
+from xlmort.tables.files import FileTable
+
+_LOESS = {False: (0.45, 2), True: (0.75, 1)}
+"""The first span and degree. Thin data needs wide, straight pieces."""
+_WORTH = "Of the wellness programmes, after their cost."
+_HEADLINES = (
+    Headline("Actual to expected", "ActualToExpected", PERCENT, "On the standard table."),
+    Headline("Model for men", "MaleModel"),
+    Headline("Model for women", "FemaleModel"),
+    Headline("Smoker ratio", "SmokerRatio", "0.00", "Smokers' death rate over non-smokers'."),
+    Headline("Sex priced", "Sex"),
+    Headline("Smoker", "Smoker"),
+    Headline("Age at issue", "IssueAge"),
+    Headline("Sum assured", "SumAssured", MONEY),
+    Headline("Term", "PolicyTerm", meaning="Years."),
+    Headline("Term premium", "TermPremium", PRICE, "Gross, each year."),
+    Headline("Whole life premium", "WholeLifePremium", PRICE, "Gross, paid once."),
+    Headline("Value, term, non-smoker", "TermNonSmokerValue", MONEY, _WORTH),
+    Headline("Value, term, smoker", "TermSmokerValue", MONEY),
+    Headline("Value, whole life, non-smoker", "WholeLifeNonSmokerValue", MONEY),
+    Headline("Value, whole life, smoker", "WholeLifeSmokerValue", MONEY),
+)
+
+
+def workbook(tables: Sequence[FileTable]) -> Workbook:
+    data = portfolio(tables)
+    lives = data.lives
+    first_year = lives.last_year + 1
+    ages = (lives.ages[0], closure.MAX_AGE)
+    rates = RatesSource("PricedRates", ages, (first_year, first_year), youngest=lives.youngest)
+    non_smokers = ("non-smokers'", f"{lives.smoker_column}={lives.non_smoker}")
+    return with_about_page(
+        "Life pricing with wellness",
+        "Measures an insurer's mortality, projects it, loads it for smokers, prices term and whole "
+        "life assurance, and values wellness programmes. It makes no allowance for selection.",
+        data.origin,
+        _HEADLINES,
+        [
+            (study_page(data.study), "Set the years and the standard table."),
+            (
+                smooth_page(data.experience, only=non_smokers, loess=_LOESS[lives.is_thin]),
+                "Choose the ages and years to model, and how much to smooth.",
+            ),
+            (models_page(lives), "Compare four models, and choose one for each sex."),
+            (projection_page(lives), "Choose the trend and the long-term improvement."),
+            (smokers_page(lives), "See the fitted smoker ratio, and shape the loading."),
+            (pricing_page(rates, life=insured_life), "Set the policy, interest and expenses."),
+            (wellness_page(), "List the programmes, with their effect, uptake and cost."),
+            (sensitivities_page(rates.reference), "Set the scenarios."),
+            (data.sheet, "The data. Rows added below are used too."),
+        ],
+    )
