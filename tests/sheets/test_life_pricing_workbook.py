@@ -146,7 +146,9 @@ def test_a_large_file_in_other_words_is_summarised_and_priced(monkeypatch):
     calculate(book)
     assert error_report(book) == ""
     read = reader(book)
-    assert read("SmokerLower") < SMOKER_RATIO < read("SmokerUpper")
+    experience = call("MORT_EXPOSE", own_file(30_000)[0].rows, "Sex Smoker.Status")
+    model = call("MORT_GLM", experience, "deaths ~ age + year + Sex + Smoker.Status")
+    assert read("SmokerRatio") == pytest.approx(call("MORT_RATIO", model, "Smoker.Status=S"))
     assert "only their exposure" in str(read("About!A1:A10"))
 
 

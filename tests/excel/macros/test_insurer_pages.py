@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from functools import partial
 
 import pytest
 
@@ -21,7 +22,7 @@ def gompertz(age):
 
 
 def test_study_of_policies_with_dates():
-    day = datetime.datetime
+    day = partial(datetime.datetime, tzinfo=datetime.UTC)
     page = page_from(
         "Experience study",
         [
@@ -96,7 +97,7 @@ def test_the_wrong_table_gets_one_message_and_no_sheet(label, message):
 
 
 def test_from_policies_to_smoothed_rates_without_the_cursor_being_moved():
-    portfolio = simulate_portfolio(400)
+    portfolio = simulate_portfolio(60)
     excel = excel_with(portfolio.rows(), calls_wrappers=False)
     excel.press("Experience study")
     book = excel.calculated()

@@ -74,7 +74,7 @@ def smooth_page(
         options = f"{selection} & {quoted(f'; {more}; ')} & {settings}"
         return f'=IFNA(MORT_SMOOTH({source.reference}, Method, {options}), "")'
 
-    pooled = "by=none; pool=true"
+    pooled = "by=none" + "; pool=true" * has_years
     title = "Crude and smoothed rates" + ", all years together" * has_years
     _chart_curve(page, source, title, "Pooled", smoothed(charted, pooled))
     if has_years:
