@@ -48,6 +48,8 @@ def disagreements(book, tolerance=1e-9):
     for grid in book.sheets.values():
         other = theirs.grid(grid.name).cells
         for formula in grid.formulas.values():
+            if formula.text.lstrip("=") == "NOW()":
+                continue
             for at in positions(formula.area):
                 mine, its = (_plain(book, cell) for cell in (grid.cells[at], other.get(at)))
                 if its == "#N/A" and "IFNA(MORT_" in formula.text and mine == "":

@@ -27,6 +27,7 @@ from xlmort.sheets.layout import (
     Sheet,
     Workbook,
     on_sheet,
+    quoted,
 )
 from xlmort.sheets.stored_formulas import stored_formula
 
@@ -53,6 +54,8 @@ def build(workbook: Workbook) -> Built:
     book = load_book(xlsx_bytes(workbook))
     calculate(book)
     book.package = xlsx_bytes(workbook, book)
+    if workbook.cached_as:
+        return Built(xlsx_bytes(workbook, build(workbook.cached_as).book), book)
     return Built(book.package, book)
 
 
@@ -61,7 +64,7 @@ def xlsx_bytes(workbook: Workbook, results: Book | None = None) -> bytes:
     output = io.BytesIO()
     file = xlsxwriter.Workbook(output, {"in_memory": True})
     file.set_properties({"title": workbook.title, "author": "xlmort", "created": _CREATED})
-    if results is not None:
+    if results is not None and not workbook.cached_as:
         file.set_calc_mode("auto", _CALCULATION_ENGINE)
         file.calc_on_load = False
     for sheet in workbook.sheets:
@@ -167,6 +170,10 @@ class _SheetWriter:
                 raise XlmortError(f"The choices at {each.area} are too long for a drop-down.")
         for heat_map in sheet.heat_maps:
             native.conditional_format(*_corners(heat_map.area), _colour_scale(heat_map))
+        for highlight in sheet.highlights:
+            rule = {"type": "cell", "criteria": "==", "value": quoted(highlight.text)}
+            fill = self.file.add_format({"bg_color": highlight.fill})
+            native.conditional_format(*_corners(highlight.area), rule | {"format": fill})
         for chart in sheet.charts:
             drawn = native_chart(self.file, sheet.name, chart)
             placing = {"description": chart.title, "object_position": 2}

@@ -82,6 +82,7 @@ STYLES: Mapping[str, Style] = {
     "caption": Style(bold=True, size=12, colour=NAVY),
     "input": Style(colour="#0000FF", fill="#FFF8DC", border="box", align="right"),
     "long input": Style(colour="#0000FF", fill="#FFF8DC", border="box", align="left", wrap=True),
+    "verdict": Style(bold=True, size=18, border="box", align="center"),
     "result": Style(bold=True, align="right"),
     "header": Style(bold=True, colour="#FFFFFF", fill=NAVY, align="right"),
     "left header": Style(bold=True, colour="#FFFFFF", fill=NAVY, align="left", indent=1),
@@ -115,6 +116,15 @@ class HeatMap:
 
     area: Area
     colours: tuple[str, str] | tuple[str, str, str] = ("#4A86C5", "#FFFFFF", "#D6604D")
+
+
+@dataclass(frozen=True)
+class Highlight:
+    """Fills the cells that show `text`."""
+
+    area: Area
+    text: str
+    fill: str
 
 
 @dataclass(frozen=True)
@@ -196,15 +206,21 @@ class Sheet:
     frozen: tuple[int, int] = (0, 0)
     gridlines: bool = False
     print_setup: PrintSetup = PrintSetup()
+    highlights: Sequence[Highlight] = ()
 
 
 @dataclass(frozen=True)
 class Workbook:
-    """`headlines` are the figures that sum it up: a label for each, and the name of its cell."""
+    """`headlines` are the figures that sum it up: a label for each, and the name of its cell.
+
+    If a file must not hold its own results, it holds those of `cached_as`, which has formulas in
+    the same cells, and Excel calculates it on opening.
+    """
 
     title: str
     sheets: Sequence[Sheet]
     headlines: Mapping[str, str] = field(default_factory=dict)
+    cached_as: "Workbook | None" = None
 
 
 def on_sheet(sheet: str, reference: Area | str) -> str:

@@ -13,8 +13,10 @@ from xlmort.sheets.layout import (
     Axis,
     Chart,
     HeatMap,
+    Highlight,
     Series,
     on_sheet,
+    quoted,
 )
 
 _POINTS_PER_PIXEL = 0.75
@@ -41,6 +43,15 @@ def add_heat_map(native: Any, heat_map: HeatMap) -> None:
             criterion.Type = constants.ConditionValueTypes.xlConditionValueNumber
             criterion.Value = 0
         criterion.FormatColor.Color = colour(shade)
+
+
+def add_highlight(native: Any, highlight: Highlight) -> None:
+    rule = native.Range(str(highlight.area)).FormatConditions.Add(
+        constants.FormatConditionType.xlCellValue,
+        constants.FormatConditionOperator.xlEqual,
+        f"={quoted(highlight.text)}",
+    )
+    rule.Interior.Color = colour(highlight.fill)
 
 
 def add_chart(native: Any, chart: Chart, number_format: Callable[[Any, str], None]) -> None:

@@ -26,7 +26,7 @@ from xlmort.sheets.layout import (
     Values,
     on_sheet,
 )
-from xlmort.sheets.live_charts import add_chart, add_heat_map, colour
+from xlmort.sheets.live_charts import add_chart, add_heat_map, add_highlight, colour
 
 _CELLS_A_BLOCK = 50_000
 _LONGEST_NAME, _LONGEST_TEXT = 31, 32_767
@@ -99,6 +99,8 @@ class LiveWriter:
             self._run("XlmortDropDown", _cells(native, each.area), choices, each.strict)
         for heat_map in sheet.heat_maps:
             add_heat_map(native, heat_map)
+        for highlight in sheet.highlights:
+            add_highlight(native, highlight)
         for chart in sheet.charts:
             yield "charts"
             add_chart(native, chart, self._number_format)

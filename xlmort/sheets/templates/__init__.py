@@ -21,6 +21,7 @@ TEMPLATES = {
     "annuity": "Annuity pricing: models compared, fans, annuity rates and stresses.",
     "underwriting": "A tree, a GLM and a scorecard, tested on held-out lives, and a quote.",
     "research": "Causes of death by nearest neighbours, and a neural mortality surface.",
+    "self-test": "Every function beside an independent value, to qualify an installation.",
 }
 
 

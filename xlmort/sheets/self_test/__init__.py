@@ -1,0 +1,1 @@
+"""The checks of the Self-test workbook, the data that they use, and its pages."""

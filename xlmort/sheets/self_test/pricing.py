@@ -1,0 +1,72 @@
+"""Checks of annuities, assurances, premiums and reserves. Of 30 lives aged 7, ten die a year."""
+
+from xlmort.sheets.self_test.check import Check
+
+_ANNUITY = "(30 + 20 / 1.05 + 10 / 1.05^2) / 30"
+_ASSURANCE = "(10 / 1.05 + 10 / 1.05^2 + 10 / 1.05^3) / 30"
+_MONTHS = "SEQUENCE(36, 1, 0) / 12"
+
+PRICING = (
+    Check("MORT_ANNUITY", "Due, at 7 and 5%", "MORT_ANNUITY(Uniform, 7, 0.05)", _ANNUITY),
+    Check(
+        "MORT_ANNUITY",
+        "The same, monthly",
+        'MORT_ANNUITY(Uniform, 7, 0.05, , , "frequency=12")',
+        f"SUMPRODUCT((1 - {_MONTHS} / 3) / 1.05^({_MONTHS})) / 12",
+    ),
+    Check(
+        "MORT_ANNUITY",
+        "Monthly, by Woolhouse's formula",
+        'MORT_ANNUITY(Uniform, 7, 0.05, , , "frequency=12; method=woolhouse")',
+        f"{_ANNUITY} - 11 / 24",
+    ),
+    Check(
+        "MORT_ANNUITY",
+        "Yearly, guaranteed for 2 years and rising by 3%",
+        'MORT_ANNUITY(Uniform, 7, 0.05, , , "guarantee=2; escalation=3%")',
+        "1 + 1.03 / 1.05 + 10 / 30 * (1.03 / 1.05)^2",
+    ),
+    Check(
+        "MORT_JOINT",
+        "While both live, at 7 and 8, at no interest",
+        "MORT_JOINT(Uniform, 7, Uniform, 8, 0)",
+        "1 + 20 / 30 * 10 / 20",
+    ),
+    Check(
+        "MORT_JOINT",
+        "While either lives",
+        'MORT_JOINT(Uniform, 7, Uniform, 8, 0, , "status=last")',
+        "1 + (1 - 10 / 30 * 10 / 20) + 10 / 30",
+    ),
+    Check(
+        "MORT_ASSURANCE", "Whole life, at 7 and 5%", "MORT_ASSURANCE(Uniform, 7, 0.05)", _ASSURANCE
+    ),
+    Check(
+        "MORT_PREMIUM",
+        "Its net premium",
+        "MORT_PREMIUM(Uniform, 7, 0.05)",
+        f"{_ASSURANCE} / ({_ANNUITY})",
+    ),
+    Check(
+        "MORT_PREMIUM",
+        "For 1,000, with an initial expense of 50 and 4% commission",
+        'MORT_PREMIUM(Uniform, 7, 0.05, , , "sum_assured=1000; initial_expense=50; commission=4%")',
+        f"(1000 * {_ASSURANCE} + 50) / (0.96 * {_ANNUITY})",
+        tolerance=1e-9,
+    ),
+    Check(
+        "MORT_RESERVE",
+        "Its net premium reserve after a year",
+        "MORT_RESERVE(Uniform, 7, 0.05, 1)",
+        f"1 - (20 + 10 / 1.05) / 20 / ({_ANNUITY})",
+        "One less the ratio of the annuities at 8 and 7",
+    ),
+    Check(
+        "MORT_VALUE",
+        "The reserve for two years' cover of 1,000, at 300 a year",
+        'INDEX(MORT_VALUE({"product","age","amount","term","premium";"term",7,1000,2,300}, '
+        "Uniform, 0.05), 2, 5)",
+        "1000 * (10 / 1.05 + 10 / 1.05^2) / 30 - 300 * (30 + 20 / 1.05) / 30",
+        tolerance=1e-9,
+    ),
+)
