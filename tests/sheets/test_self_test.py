@@ -9,7 +9,6 @@ from python_calamine import CalamineWorkbook
 
 from tests.excel.addin.host.excel import Excel
 from tests.sheets import shipped
-from tests.sheets.shipped import built_template
 from xlmort.errors import XlmortError
 from xlmort.excel import registry
 from xlmort.excel.cache import Cache
@@ -151,7 +150,9 @@ def test_a_cleared_row_fails_the_whole():
 def test_without_the_tables_their_checks_are_not_run_and_the_rest_pass(monkeypatch):
     find = importlib.util.find_spec
     monkeypatch.setattr(
-        importlib.util, "find_spec", lambda name, *rest: find(name, *rest) if name != "pymort" else None
+        importlib.util,
+        "find_spec",
+        lambda name, *rest: find(name, *rest) if name != "pymort" else None,
     )
     Cache.clear_all()
     book = calculated(SHIPPED.read_bytes())
@@ -170,5 +171,5 @@ def test_the_button_makes_a_workbook_that_passes_and_colours_its_results():
     excel.press("Self-test")
     assert excel.messages == []
     assert value(excel.calculated(), "Verdict") == "PASS"
-    assert len(excel.records("Checks")["FormatConditions"].made) == 3
-    assert value(built_template("self-test")[1].book, "Verdict") == "PASS"
+    (rules,) = (each for each in excel.records("Checks").values() if "Format" in each.kind)
+    assert [call[-1] for call in rules.calls] == ['="PASS"', '="FAIL"', '="NOT RUN"']

@@ -25,7 +25,7 @@ CHECKS = (
     Check(
         "MORT_WHY",
         "A table that stops early is refused, and the reason names the cure",
-        'IF(ISNUMBER(FIND("MORT_CLOSE", MORT_WHY(MORT_LIFETABLE(Logistic)))), "named", "not named")',
+        'IF(ISNUMBER(FIND("MORT_CLOSE", MORT_WHY(MORT_LIFETABLE(Logistic)))), "named", "missing")',
         '"named"',
         "The rule that a life table is never cut short",
         None,

@@ -85,7 +85,7 @@ TABLES = (
         ["0", "0.000000"],
     ),
     Known(
-        "Exact",
+        "LeeCarter",
         f"Lee-Carter with no noise: alpha is {_ALPHA}, beta {_BETA} and kappa {_KAPPA}.",
         [_EXPERIENCE, *_lee_carter()],
         _EXPERIENCE_FORMATS,
@@ -155,7 +155,7 @@ TABLES = (
 )
 
 BLOCKS = (
-    ("ExactFit", 'MORT_FIT(Exact, "LC")', 4),
+    ("LeeCarterFit", 'MORT_FIT(LeeCarter, "LC")', 4),
     ("SteadyFit", 'MORT_FIT(Trends, "LC", , , "trend=steady")', 4),
     ("ZigzagFit", 'MORT_FIT(Trends, "LC", , , "trend=zigzag")', 4),
     ("ClassModel", 'MORT_GLM(Classes, "deaths ~ sex + smoker", "family=poisson; base=F N")', 10),

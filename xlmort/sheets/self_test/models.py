@@ -2,11 +2,17 @@
 
 from xlmort.sheets.self_test.check import SOLVED, Check
 
-_EXACT, _TRENDS = "The parameters that Exact was made from", "The formula that Trends was made from"
+_EXACT, _TRENDS = (
+    "The parameters that LeeCarter was made from",
+    "The formula that Trends was made from",
+)
 _RANDOM_WALK = "Closed form for a random walk. Tolerance: about 4 standard errors of simulation"
 _SHOCK = "0.02 * SQRT(20 / 19)"
 _AGES_ON = "{0,1,2,3,4}"
 _BENT, _STRAIGHT = "{110,180,400,820,1590}", "{100,200,400,800,1600}"
+_HALF_DEVIANCE = f"SUMPRODUCT({_BENT} * LN({_BENT} / {_STRAIGHT}))"
+_LOG_LIKELIHOOD = f"SUMPRODUCT({_BENT} * LN({_STRAIGHT}) - {_STRAIGHT} - GAMMALN({_BENT} + 1))"
+"""Both are for one year of Bent."""
 _ONE_PAYMENT = "defer=5; term=1"
 
 
@@ -48,7 +54,7 @@ FITTING = (
     Check(
         "MORT_FIT",
         "Lee-Carter: alpha at 60",
-        'VLOOKUP(60, MORT_GET(ExactFit, "alpha"), 2, FALSE)',
+        'VLOOKUP(60, MORT_GET(LeeCarterFit, "alpha"), 2, FALSE)',
         "-5",
         _EXACT,
         SOLVED,
@@ -56,7 +62,7 @@ FITTING = (
     Check(
         "MORT_FIT",
         "Lee-Carter: beta at 61",
-        'VLOOKUP(61, MORT_GET(ExactFit, "beta"), 2, FALSE)',
+        'VLOOKUP(61, MORT_GET(LeeCarterFit, "beta"), 2, FALSE)',
         "0.3",
         _EXACT,
         SOLVED,
@@ -64,7 +70,7 @@ FITTING = (
     Check(
         "MORT_FIT",
         "Lee-Carter: kappa in 2020",
-        'VLOOKUP(2020, MORT_GET(ExactFit, "kappa"), 2, FALSE)',
+        'VLOOKUP(2020, MORT_GET(LeeCarterFit, "kappa"), 2, FALSE)',
         "-3",
         _EXACT,
         SOLVED,
@@ -80,13 +86,13 @@ FITTING = (
     Check(
         "MORT_GET",
         "Lee-Carter's parameters, net of two constraints",
-        'MORT_GET(ExactFit, "npar")',
+        'MORT_GET(LeeCarterFit, "npar")',
         "3 + 3 + 4 - 2",
     ),
     Check(
         "MORT_FITTED",
         "Fitted m at 62 in 2017",
-        'INDEX(MORT_FITTED(ExactFit, "measure=m"), 4, 2)',
+        'INDEX(MORT_FITTED(LeeCarterFit, "measure=m"), 4, 2)',
         "EXP(-3 + 0.2 * 3)",
         _EXACT,
         SOLVED,
@@ -95,7 +101,7 @@ FITTING = (
         "MORT_RESIDUALS",
         "CBD's scaled deviance residual at 61",
         'INDEX(MORT_RESIDUALS(MORT_FIT(Bent, "CBD"), Bent), 3, 2)',
-        f"-SQRT((180 * LN(180 / 200) + 20) / (SUMPRODUCT({_BENT} * LN({_BENT} / {_STRAIGHT})) / 3))",
+        f"-SQRT((180 * LN(180 / 200) + 20) / ({_HALF_DEVIANCE} / 3))",
         "The Poisson deviance, with 3 degrees of freedom a year",
         1e-6,
     ),
@@ -103,7 +109,7 @@ FITTING = (
         "MORT_COMPARE",
         "AIC of CBD, with 6 parameters in 3 years",
         'INDEX(MORT_COMPARE(Bent, "CBD"), 2, 6)',
-        f"2 * 6 - 2 * 3 * SUMPRODUCT({_BENT} * LN({_STRAIGHT}) - {_STRAIGHT} - GAMMALN({_BENT} + 1))",
+        f"2 * 6 - 2 * 3 * {_LOG_LIKELIHOOD}",
         "The Poisson likelihood of the curve that Bent was made from",
         1e-6,
     ),
@@ -121,7 +127,7 @@ PROJECTION = (
     Check(
         "MORT_PROJECT",
         "m at 60, ten years on, at a drift of -2",
-        'INDEX(MORT_PROJECT(ExactFit, 10, "measure=m"), 2, 11) * 10^7',
+        'INDEX(MORT_PROJECT(LeeCarterFit, 10, "measure=m"), 2, 11) * 10^7',
         "EXP(-5 + 0.5 * (-3 - 2 * 10)) * 10^7",
         f"{_EXACT}; per ten million",
         1e-6,

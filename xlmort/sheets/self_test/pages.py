@@ -5,12 +5,10 @@ whenever it calculates anything, and so all the calls too: a result is never old
 shown. Where Started is text, every result is NOT RUN, and that is the state that a file stores.
 """
 
-import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 
 from xlmort.sheets.layout import (
-    DEFAULT_HEIGHT,
     Area,
     Format,
     Formula,
@@ -28,12 +26,12 @@ _FILLS = {PASS: "#C6EFCE", FAIL: "#FF9C9C", NOT_RUN: "#FFEB9C"}
 _NO_TABLES = "not installed"
 _COLUMNS = {
     "Function": 22.0,
-    "Check": 44.0,
+    "Check": 62.0,
     "Result": 11.0,
     "Actual": 17.0,
     "Expected": 17.0,
     "Tolerance": 11.0,
-    "Source of the expected value": 52.0,
+    "Source of the expected value": 72.0,
 }
 _WHAT, _RESULT, _ACTUAL, _EXPECTED, _TOLERANCE, _SOURCE = range(2, 8)
 _HEADER_ROW = 4
@@ -101,8 +99,9 @@ def verdict_page(count: int, *, running: bool) -> Sheet:
         ),
         (
             "If it fails",
-            "Find the red rows on the Checks sheet. For #NAME?, press Relink formulas on the xlmort "
-            "tab; for another error, Explain error. With no such tab, run the command xlmort doctor.",
+            "Find the red rows on the Checks sheet. For #NAME?, press Relink formulas on the "
+            "xlmort tab; for another error, Explain error. If there is no such tab, run the "
+            "command xlmort doctor.",
         ),
         (
             "Afterwards",
@@ -119,6 +118,9 @@ def verdict_page(count: int, *, running: bool) -> Sheet:
         ("Data", "Tables simulated from stated formulas, with no noise. Change nothing."),
     ):
         page.text(paragraph, label=label)
+    page.heading("How each table of data was made")
+    for table in TABLES:
+        page.text(table.recipe, label=table.name)
     sheet, cell = page.sheet(), page.cell("Verdict")
     return replace(
         sheet,
@@ -136,15 +138,11 @@ def checks_page(checks: Sequence[Check]) -> Sheet:
     def column(number: int) -> Area:
         return Area(first, number, last, number)
 
-    heights, formulas = {1: 26.0, _HEADER_ROW: 18.0}, []
+    formulas, counts = [], []
     for row, check in enumerate(checks, first):
         formulas += _formulas(check, row)
-        widths = list(_COLUMNS.values())
-        lines = max(
-            len(textwrap.wrap(text, int(widths[number - 1])))
-            for number, text in ((_WHAT, check.what), (_SOURCE, check.source))
-        )
-        heights[row] = DEFAULT_HEIGHT * lines + 2
+        if check.tolerance == 0:
+            counts.append(Format(Area(row, _ACTUAL, row, _EXPECTED), "right", "0"))
     explanation = "A row passes if Actual is within the tolerance of Expected, in the same units."
     rows = [
         [each.function, each.what, None, None, None, _tolerance(each), each.source]
@@ -161,17 +159,17 @@ def checks_page(checks: Sequence[Check]) -> Sheet:
             Format(Area.cell(1, 1), "title"),
             Format(Area(_HEADER_ROW, 1, _HEADER_ROW, _SOURCE), "left header"),
             Format(Area(_HEADER_ROW, _RESULT, _HEADER_ROW, _TOLERANCE), "header"),
-            Format(column(1), "left"),
-            Format(column(_WHAT), "text"),
+            Format(Area(first, 1, last, _WHAT), "left"),
             Format(column(_RESULT), "result"),
             Format(Area(first, _ACTUAL, last, _EXPECTED), "right", "0.000000000"),
             Format(column(_TOLERANCE), "right", "0.0E+00"),
             Format(column(_SOURCE), "note"),
+            *counts,
         ],
         names={"CheckedFunctions": str(column(1)), "Outcomes": str(column(_RESULT))},
         highlights=_highlights(column(_RESULT)),
         widths=dict(enumerate(_COLUMNS.values(), 1)),
-        heights=heights,
+        heights={1: 26.0, **dict.fromkeys(range(_HEADER_ROW, last + 1), 17.0)},
         frozen=(_HEADER_ROW, 1),
         gridlines=True,
         print_setup=PrintSetup(repeat_row=_HEADER_ROW),
@@ -214,11 +212,10 @@ def data_page() -> Sheet:
         "Data",
         "Data",
         "Simulated without noise, so that the right answers are known. Change nothing here: the "
-        "expected values would no longer be right.",
+        "expected values depend on it.",
+        panel=False,
     )
-    page.heading("How each table was made")
     for table in TABLES:
-        page.text(table.recipe, label=table.name)
         widths = [14 if "#" in each else 12 if "y" in each else 10 for each in table.formats]
         page.input_table(table.name, table.name, table.rows, table.formats, widths=widths)
     sheet = page.sheet()
