@@ -38,6 +38,20 @@ def test_a_year_s_improvement_leads_into_that_year_and_the_last_year_holds():
         improved(in_rows)
 
 
+@pytest.mark.parametrize("titles", [[], [["Scale AA, males"], []], [["Basis", "Ours"], ["q"]]])
+@pytest.mark.parametrize(
+    "scale",
+    [
+        [["Age", "Improvement rate"], [61, "3%"], [60, 0.01]],
+        GRID,
+        [[None, 2020, 2021, "2022+"], ["\u2264 60", *GRID[1][1:]], GRID[2]],
+    ],
+)
+def test_a_scale_among_titles_and_notes(titles, scale):
+    rows = [[None, *row] for row in [*titles, *scale, [], ["Source: our own"]]]
+    assert [row[2] for row in improved(rows)[1:]] == approx([0.099, 0.194, 1])
+
+
 def test_worsening_stops_at_1():
     assert call("MORT_IMPROVE", BASE, 2020, -0.2, 2040)[2][-1] == 1
 

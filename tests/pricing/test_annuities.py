@@ -246,3 +246,25 @@ def test_paths_of_q_are_valued_together():
         assert found[row] == approx(cases.plain_annuity(chance, cases.discounter(0.04), **terms))
     with pytest.raises(XlmortError, match="still alive"):
         annuity_on_paths(Annuity(), FlatRate(0.04), paths[:, :5])
+
+
+@pytest.mark.parametrize("name", ["MORT_ANNUITY", "MORT_ASSURANCE", "MORT_PREMIUM"])
+def test_a_term_in_the_place_of_the_year_is_not_valued_as_whole_life(name):
+    with pytest.raises(XlmortError, match="year: 2 is not a calendar year"):
+        call(name, U, 7, 0.05, 2)
+    assert call(name, U, 7, 0.05, 2027) == call(name, U, 7, 0.05)
+
+
+def test_options_in_actuaries_own_words():
+    monthly = call("MORT_ANNUITY", U, 7, 0.05, None, None, "frequency=monthly; timing=in advance")
+    assert monthly == approx(1.4711374)
+    assert call("MORT_JOINT", U, 7, U, 8, 0, None, "status=last survivor") == approx(13 / 6)
+    for kind, term, wanted in [
+        ("term", 2, 2 / 3),
+        ("pure endowment", 2, 1 / 3),
+        ("whole life", None, 1),
+    ]:
+        assert call("MORT_ASSURANCE", U, 7, 0, None, term, f"kind={kind}") == approx(wanted)
+    for kind, term in [("term", None), ("whole life", 2)]:
+        with pytest.raises(XlmortError, match="the term"):
+            call("MORT_ASSURANCE", U, 7, 0, None, term, f"kind={kind}")

@@ -35,6 +35,7 @@ def test_a_percentage_without_its_sign_is_refused(typed):
         [["term", "rate"], [1, 0.02], [2, 0.03]],
         [["Spot rate", "Maturity"], ["3%", 2], ["2%", "1"], [0.01, 0], [None, None]],
         [["Risk-free curve", None], ["Term (years)", "Spot"], [1, 0.02], [2, 0.03], [30, 0.2]],
+        [["Basis", "ABC Life"], ["As at", 2020], ["Year", "Interest rate"], [1, 0.02], [2, 0.03]],
     ],
 )
 def test_a_spot_curve(curve):
@@ -55,6 +56,7 @@ def test_the_last_spot_rate_holds():
         ([[1, 0.02], [2, 0.03]], "Head them term and rate"),
         ([[1, 2, 3], [0.02, 0.03, 0.03]], "Head them term and rate"),
         ([["term", "forward"], [1, 0.02]], "no column headed rate"),
+        ([["term", "rate", "spot"], [1, 0.02, 0.03]], "could both be"),
         ([["term", "rate"], [1, 0.02], [1, 0.03]], "appears twice"),
         ([["term", "rate"], [2030, 0.02]], "not a term"),
         ([["term", "rate"], [0, 0.02]], "above 0"),

@@ -226,6 +226,9 @@ def test_groups_filters_and_policy_numbers():
         ({"escalation": 0.03}, {}, "only to annuities"),
         ({"product": "annuity"}, {}, "no premiums to come"),
         ({"Risk loading": 2}, {}, "'Risk loading' would not be read"),
+        ({"score": 2}, {}, "'score' would not be read.*head it loading"),
+        ({"Indexation": 0.03}, {}, "head it escalation"),
+        ({"loading": 150}, {}, "150% or 1.5"),
         ({"lapse": 5}, {}, "out of range"),
         ({}, {"lapse": 5}, "5 would be 500%"),
         ({}, {"wellness": 0.075}, "give 0.925"),
@@ -244,3 +247,40 @@ def test_a_select_table_needs_durations():
     with pytest.raises(XlmortError, match="column headed duration"):
         value(MIXED, SELECT)
     assert column(value(MIXED, SELECT, duration="ultimate")) == approx(column(value(MIXED)))
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"age": 80}, "outside the table"),
+        ({"age": None}, "not an age"),
+        ({"age": "old"}, "not a number"),
+        ({"product": "trem"}, "not a product"),
+        ({"amount": "#N/A"}, "#N/A"),
+        ({"amount": float("nan")}, "not a number"),
+        ({"term": None}, "not a term"),
+        ({"frequency": 0}, "payments a year"),
+        ({"escalation": 3}, "would be 300%"),
+        ({"duration": None}, "no duration"),
+    ],
+)
+def test_a_bad_policy_fails_its_own_row_and_every_sum(change, reason):
+    good = [{**policy, "duration": 0} for policy in MIXED]
+    policies = [good[0], {**good[0], **change}, *good[1:]]
+    found = value(policies, SELECT, stress="mortality")
+    bad = found.pop(1)
+    assert column(found) == approx(column(value(good, SELECT, stress="mortality")))
+    assert bad.pop("row") == 2
+    assert all("row 3" in cell.reason and reason in cell.reason for cell in bad.values())
+    for options in ({"output": "totals"}, {"output": "cashflows"}, {"by": "smoker"}):
+        with pytest.raises(XlmortError, match=f"row 3.*{reason}"):
+            value(policies, SELECT, **options)
+
+
+def test_a_frequency_in_words():
+    policy = {"product": "annuity", "age": 7, "amount": 1, "frequency": "Monthly"}
+    assert column(value([policy], U, 0.05, timing="in arrears")) == approx([1.3878041])
+
+
+def test_a_rating_class_is_not_taken_for_a_loading():
+    assert value([{**MIXED[0], "rating": "preferred"}], by="rating")[0]["rating"] == "preferred"

@@ -112,7 +112,10 @@ def value_portfolio(
     *,
     by_year: bool = False,
 ) -> Valuation:
-    """Value every policy. If the rates cannot follow one, `faults` says why, and none is valued."""
+    """Value the policies that have not failed. `faults` gains those that the rates cannot follow.
+
+    A failed policy counts as 0, so no total may be shown while there is one.
+    """
     size, interest = len(portfolio.age), assumptions.interest
     values, change = np.zeros((len(FLOWS), size)), np.zeros(size)
     yearly = np.zeros((len(FLOWS) + 1, _LONGEST_RUN_OFF))
@@ -145,7 +148,7 @@ def _batches(
 ) -> Iterator[tuple[IntArray, Portfolio, Survival]]:
     """Policies of one product and frequency and of like length, with their lives before loading."""
     groups = []
-    for rows, basis in _alike(portfolio, assumptions):
+    for rows, basis in _alike(portfolio, np.flatnonzero(~faults.failed), assumptions):
         policies, own_faults = for_lives(portfolio, rows), Faults(len(rows))
         year = None if assumptions.year is None else np.full(len(rows), float(assumptions.year))
         lives = survival(basis, policies.age, year, policies.defer + policies.term, own_faults)
@@ -153,25 +156,29 @@ def _batches(
             faults.add(int(rows[row]), reason)
         contracts = _contracts(policies, assumptions, 0.0)
         counts = np.max([contract.payment_count(lives) for _, contract, _ in contracts], axis=0)
-        groups.append((rows, lives, counts))
-    if faults.reasons:
-        return
+        good = np.flatnonzero(~own_faults.failed)
+        groups.append((rows[good], lives.take(good), counts[good]))
     limits.PAYMENTS.check(round(sum(counts.sum() for _, _, counts in groups)))
     for rows, lives, counts in groups:
         for some in batches(np.arange(len(rows)), counts):
             yield rows[some], for_lives(portfolio, rows[some]), lives.take(some)
 
 
-def _alike(portfolio: Portfolio, assumptions: Assumptions) -> Iterator[tuple[IntArray, Basis]]:
+def _alike(
+    portfolio: Portfolio, rows: IntArray, assumptions: Assumptions
+) -> Iterator[tuple[IntArray, Basis]]:
+    if not rows.size:
+        return
     basis = assumptions.basis
-    select_year = np.full(len(portfolio.age), basis.duration)
+    select_year = np.full(len(rows), basis.duration)
     if assumptions.select and basis.rates.select is not None:
-        birthdays = np.floor(portfolio.age) - np.floor(portfolio.age - portfolio.duration + INSTANT)
+        age = portfolio.age[rows]
+        birthdays = np.floor(age) - np.floor(age - portfolio.duration[rows] + INSTANT)
         select_year = np.clip(birthdays, 0, basis.rates.select.shape[1]).astype(np.int64)
-    key = (select_year * 1000 + portfolio.frequency) * len(PRODUCTS) + portfolio.product
+    key = (select_year * 1000 + portfolio.frequency[rows]) * len(PRODUCTS) + portfolio.product[rows]
     order = np.argsort(key, kind="stable")
-    for rows in np.split(order, np.flatnonzero(np.diff(key[order])) + 1):
-        yield rows, replace(basis, duration=int(select_year[rows[0]]))
+    for group in np.split(order, np.flatnonzero(np.diff(key[order])) + 1):
+        yield rows[group], replace(basis, duration=int(select_year[group[0]]))
 
 
 def _contracts(

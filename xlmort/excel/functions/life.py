@@ -7,7 +7,7 @@ from xlmort.excel.argument import Argument
 from xlmort.excel.broadcast import Broadcast
 from xlmort.excel.cells import Result
 from xlmort.excel.options import Option, Options
-from xlmort.excel.reading.basis import AGE, BASIS_OPTIONS, YEAR, read_basis
+from xlmort.excel.reading.basis import AGE, BASIS_OPTIONS, YEAR, read_basis, read_years
 from xlmort.excel.reading.rates import RATES
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
 from xlmort.excel.writing import MEASURE, as_measure, columns_to_cells
@@ -26,7 +26,7 @@ from xlmort.life.survival import survival, table_q
 )
 def q(rates: Argument, age: Argument, year: Argument, options: Options) -> Result:
     basis, lives = read_basis(rates, options), Broadcast(age, year)
-    found = table_q(basis, lives.numbers(age), lives.optional_numbers(year), lives.faults)
+    found = table_q(basis, lives.numbers(age), read_years(year, lives, basis), lives.faults)
     return lives.result(as_measure(found, options)[1])
 
 
@@ -50,7 +50,7 @@ def survives(
 ) -> Result:
     basis, lives = read_basis(rates, options), Broadcast(age, term, year)
     ages, terms = lives.numbers(age), lives.numbers(term)
-    future = survival(basis, ages, lives.optional_numbers(year), terms, lives.faults)
+    future = survival(basis, ages, read_years(year, lives, basis), terms, lives.faults)
     return lives.result(future.probability(np.where(lives.faults.failed, 0.0, terms)))
 
 
@@ -65,7 +65,8 @@ def survives(
 )
 def expectancy(rates: Argument, age: Argument, year: Argument, options: Options) -> Result:
     basis, lives = read_basis(rates, options), Broadcast(age, year)
-    future = survival(basis, lives.numbers(age), lives.optional_numbers(year), np.inf, lives.faults)
+    ages, years = lives.numbers(age), read_years(year, lives, basis)
+    future = survival(basis, ages, years, np.inf, lives.faults)
     return lives.result(future.expectancy(curtate=options.flag("curtate")))
 
 

@@ -7,13 +7,14 @@ from xlmort.excel.argument import Argument
 from xlmort.excel.broadcast import Broadcast
 from xlmort.excel.cells import Result
 from xlmort.excel.options import Option, Options
-from xlmort.excel.reading.basis import AGE, BASIS_OPTIONS, YEAR, read_basis
+from xlmort.excel.reading.basis import AGE, BASIS_OPTIONS, YEAR, read_basis, read_years
 from xlmort.excel.reading.contracts import (
     ANNUITY_OPTIONS,
     ASSURANCE_OPTIONS,
     LONGEST_TERM,
     POLICY_OPTIONS,
     amount_option,
+    named_option,
     read_annuity,
     read_assurance,
     read_policy,
@@ -126,7 +127,7 @@ def joint(
     options: Options,
 ) -> Result:
     lives, discounting = broadcast_with_interest(interest, age, other_age, year)
-    status = options.choice("status", STATUSES)
+    status = named_option(options, "status", STATUSES)
     term = options.number("term", np.inf, 0, LONGEST_TERM)
     contract = read_annuity(options, lives.numbers(age), term)
     if status == REVERSIONARY and contract.guarantee:
@@ -229,8 +230,9 @@ def _future(
     lives: Broadcast,
     options: Options,
 ) -> Survival:
-    ages, years = lives.numbers(age), lives.optional_numbers(year)
-    return survival(read_basis(rates, options), ages, years, years_needed, lives.faults)
+    basis = read_basis(rates, options)
+    ages, years = lives.numbers(age), read_years(year, lives, basis)
+    return survival(basis, ages, years, years_needed, lives.faults)
 
 
 def _check_guarantee(contract: Annuity, faults: Faults) -> None:

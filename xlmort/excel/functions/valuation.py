@@ -9,10 +9,10 @@ from xlmort import limits
 from xlmort.arrays import FloatArray
 from xlmort.errors import Faults, XlmortError
 from xlmort.excel.argument import Argument
-from xlmort.excel.cells import Result, Rows, refuse_error
+from xlmort.excel.cells import CellError, Result, Rows, as_error
 from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.basis import BASIS_OPTIONS, read_basis
-from xlmort.excel.reading.contracts import amount_option, share_option
+from xlmort.excel.reading.contracts import amount_option, named_option, share_option
 from xlmort.excel.reading.interest import INTEREST, rate_option, read_interest
 from xlmort.excel.reading.portfolio import policy_column, read_portfolio
 from xlmort.excel.reading.rates import RATES
@@ -73,10 +73,10 @@ def value(
     policies: Argument, rates: Argument, interest: Argument, year: Argument, options: Options
 ) -> Result:
     table = read_table(policies, ("age",), options)
-    output = options.choice("output", _OUTPUTS, _TOTALS if options.has("by") else _POLICIES)
+    output = named_option(options, "output", _OUTPUTS, _TOTALS if options.has("by") else _POLICIES)
     by = [table.header(name) for name in options.words("by")] if output == _TOTALS else []
-    assumptions = _assumptions(table, rates, interest, year, options)
-    valuation = _valuation(table, assumptions, options, by_year=output == _CASH_FLOWS)
+    assumptions = _assumptions(rates, interest, year, options)
+    valuation, faults = _valuation(table, assumptions, options, output)
     if output == _CASH_FLOWS:
         return _cash_flows(valuation, assumptions.year)
     values = {**dict(zip(FLOWS, valuation.values, strict=True)), "reserve": valuation.reserve}
@@ -86,44 +86,45 @@ def value(
         values["worth"] = 0.0 - valuation.change
     if output == _TOTALS:
         return _totals(table, by, values)
-    return columns_to_cells({**_identities(table), **values})
+    rows = columns_to_cells({**_identities(table), **values})
+    for row, reason in faults.reasons.items():
+        rows[row + 1][1:] = [CellError("#VALUE!", reason)] * len(values)
+    return rows
 
 
 def _assumptions(
-    table: Table, rates: Argument, interest: Argument, year: Argument, options: Options
+    rates: Argument, interest: Argument, year: Argument, options: Options
 ) -> Assumptions:
     basis = read_basis(rates, options)
-    by_duration = basis.rates.select is not None and not options.has("duration")
-    if by_duration:
-        cure = 'Give each policy its years since issue, or add "duration=ultimate".'
-        if not table.has("duration"):
-            raise table.argument.error(f"a select table needs a column headed duration. {cure}")
-        known = ~np.isnan(table.numbers("duration", allow_missing=True))
-        table.require(known, "duration", f"is no duration for a select table. {cure}")
     return Assumptions(
         basis,
         read_interest(interest),
         None if year.omitted else year.integer(low=limits.FIRST_YEAR, high=limits.LAST_YEAR),
-        select=by_duration,
-        annuity_timing=options.choice("timing", (DUE, ARREARS)),
-        immediate_claims=options.choice("claims", ("end", "immediate")) == "immediate",
+        select=basis.rates.select is not None and not options.has("duration"),
+        annuity_timing=named_option(options, "timing", (DUE, ARREARS)),
+        immediate_claims=named_option(options, "claims", ("end", "immediate")) == "immediate",
         expense_inflation=rate_option(options, "expense_inflation"),
     )
 
 
 def _valuation(
-    table: Table, assumptions: Assumptions, options: Options, *, by_year: bool
-) -> Valuation:
+    table: Table, assumptions: Assumptions, options: Options, output: str
+) -> tuple[Valuation, Faults]:
+    """A sum over policies is refused if any has failed; a result by policy only if all have."""
     lapse, expense = share_option(options, "lapse"), amount_option(options, "expense")
-    portfolio, scenario = read_portfolio(table, lapse, expense), _scenario(options)
-    options.finish()
     faults = Faults(len(table))
+    portfolio = read_portfolio(table, faults, lapse, expense, select=assumptions.select)
+    scenario, by_year = _scenario(options), output == _CASH_FLOWS
+    options.finish()
+    unread, place = faults.failed.copy(), table.placer("age")
     valuation = value_portfolio(portfolio, assumptions, faults, scenario, by_year=by_year)
-    if faults.reasons:
-        row, others = min(faults.reasons), len(faults.reasons) - 1
+    for row in np.flatnonzero(faults.failed & ~unread).tolist():
+        faults.reasons[row] = f"{place(row)}: {faults.reasons[row].removeprefix('age: ')}"
+    if faults.reasons and (output != _POLICIES or faults.failed.all()):
+        others = len(faults.reasons) - 1
         also = f" {others:,} more cannot be valued either." if others else ""
-        raise table.error_at(row, "age", f"{faults.reasons[row].removeprefix('age: ')}{also}")
-    return valuation
+        raise XlmortError(faults.reasons[min(faults.reasons)] + also)
+    return valuation, faults
 
 
 def _scenario(options: Options) -> Scenario:
@@ -152,7 +153,7 @@ def _identities(table: Table) -> dict[str, Iterable[object]]:
         return {"row": (table.positions - table.header_position).astype(float)}
     cells = table.cells(header)
     if not set(map(type, cells)) <= {float, str}:
-        table.distinct(header, refuse_error)
+        cells = [as_error(cell) or cell for cell in cells]
     return {"policy": cells}
 
 

@@ -1,7 +1,9 @@
 """The arguments and options shared by every function that follows a life through a table."""
 
 from xlmort import limits
+from xlmort.arrays import FloatArray
 from xlmort.excel.argument import Argument
+from xlmort.excel.broadcast import Broadcast
 from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.rates import PER, read_rates
 from xlmort.excel.registry import Parameter
@@ -11,6 +13,7 @@ AGE = Parameter("age", "Exact age, whole or fractional. A range gives a result f
 YEAR = Parameter(
     "year", "The calendar year at that age. Needed when the rates vary by year.", optional=True
 )
+_FIRST_CERTAIN_YEAR = 1000
 
 BASIS_OPTIONS = (
     Option("basis", "cohort (default) moves on a calendar year with each age; period stays put."),
@@ -36,3 +39,17 @@ def read_basis(rates: Argument, options: Options) -> Basis:
         hold=options.choice("beyond", ("refuse", "hold")) == "hold",
         duration=duration,
     )
+
+
+def read_years(year: Argument, lives: Broadcast, basis: Basis) -> FloatArray | None:
+    """Rates without years ignore the year, so a term typed in its place must not pass for one."""
+    years = lives.optional_numbers(year)
+    if years is not None and basis.rates.years is None:
+        lives.faults.flag(
+            ~((years >= _FIRST_CERTAIN_YEAR) & (years <= limits.LAST_YEAR)),
+            lambda i: (
+                f"year: {years[i]:g} is not a calendar year, and these rates need none. Leave its "
+                "place empty, keeping the comma."
+            ),
+        )
+    return years

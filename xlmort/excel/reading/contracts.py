@@ -1,5 +1,7 @@
 """Reads the terms of annuities, assurances and policies from arguments and options."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from xlmort import limits
@@ -13,10 +15,27 @@ from xlmort.pricing.annuities import Annuity
 from xlmort.pricing.assurances import Assurance
 from xlmort.pricing.per_life import PerLife
 from xlmort.pricing.premiums import Charges, Policy
+from xlmort.tables.spelling import header_key
 
 LONGEST_TERM = 999
 LARGEST_AMOUNT = 1e15
 MOST_INSTALMENTS = 365
+FREQUENCIES = {
+    **dict.fromkeys(("annual", "annually", "yearly"), 1),
+    **dict.fromkeys(("halfyearly", "semiannual", "semiannually"), 2),
+    **{"quarterly": 4, "monthly": 12, "fortnightly": 26, "weekly": 52},
+}
+_SYNONYMS = {
+    "due": ("advance", "inadvance"),
+    "arrears": ("arrear", "inarrear", "inarrears"),
+    "death": ("term", "wholelife"),
+    "pure": ("pureendowment",),
+    "end": ("endofyear", "yearend"),
+    "joint": ("jointlife",),
+    "last": ("lastsurvivor",),
+    "totals": ("total",),
+    "cashflows": ("cashflow",),
+}
 
 _METHOD = Option(
     "method",
@@ -25,7 +44,7 @@ _METHOD = Option(
 )
 ANNUITY_OPTIONS = (
     Option("timing", "due (default, in advance), arrears or continuous."),
-    Option("frequency", "Payments a year, which add up to 1. Default 1; 12 is monthly."),
+    Option("frequency", "Payments a year, which add up to 1. Default 1; 12 or monthly, say."),
     _METHOD,
     Option("defer", "Years before the annuity starts. Default 0."),
     Option("start_age", "Instead of defer: the age at which it starts, or at once if older."),
@@ -43,7 +62,10 @@ ASSURANCE_OPTIONS = (
 POLICY_OPTIONS = (
     *ASSURANCE_OPTIONS,
     Option("sum_assured", "The benefit, in the same money as the expenses. Default 1."),
-    Option("pay_years", "Years of premiums, up to the term (default). 1 is a single premium."),
+    Option(
+        "pay_years",
+        "Years of premiums, up to the term (default). 1, paid yearly, is a single premium.",
+    ),
     Option("frequency", "Premiums a year, in advance. Default 1. The premium is a year's total."),
     _METHOD,
     Option("initial_expense", "An amount spent at issue. Default 0."),
@@ -71,7 +93,7 @@ def read_terms(term: Argument, lives: Broadcast) -> FloatArray:
 
 def read_annuity(options: Options, age: PerLife, term: PerLife = np.inf) -> Annuity:
     """For a function that declares `ANNUITY_OPTIONS`."""
-    timing = options.choice("timing", annuities.TIMINGS)
+    timing = named_option(options, "timing", annuities.TIMINGS)
     continuous = timing == annuities.CONTINUOUS
     defer: PerLife = options.number("defer", 0, 0, limits.OLDEST_AGE)
     if options.has("start_age"):
@@ -83,7 +105,7 @@ def read_annuity(options: Options, age: PerLife, term: PerLife = np.inf) -> Annu
     return Annuity(
         term,
         timing,
-        frequency=1 if continuous else options.integer("frequency", 1, 1, MOST_INSTALMENTS),
+        frequency=1 if continuous else _frequency(options),
         method=options.choice("method", annuities.METHODS),
         defer=defer,
         guarantee=options.number("guarantee", 0, 0, limits.OLDEST_AGE),
@@ -93,10 +115,15 @@ def read_annuity(options: Options, age: PerLife, term: PerLife = np.inf) -> Annu
 
 def read_assurance(options: Options, term: FloatArray) -> Assurance:
     """For a function that declares `ASSURANCE_OPTIONS`."""
-    kind = options.choice("kind", assurances.KINDS)
-    if kind != assurances.DEATH and np.isinf(term).any():
+    kind = named_option(options, "kind", assurances.KINDS)
+    spelt, for_life = header_key(options.text("kind")), np.isinf(term).any()
+    if spelt == "term" and for_life:
+        raise options.error("kind", "term cover needs a term. Give the term.")
+    if spelt == "wholelife" and not for_life:
+        raise options.error("kind", "whole life has no term. Omit the term.")
+    if kind != assurances.DEATH and for_life:
         raise options.error("kind", f"{kind} pays at the end of a term. Give the term.")
-    timing = options.choice("timing", ("end", "immediate", "continuous"))
+    timing = named_option(options, "timing", ("end", "immediate", "continuous"))
     return Assurance(term, kind, immediate=timing != "end")
 
 
@@ -122,10 +149,24 @@ def read_policy(options: Options, term: FloatArray) -> Policy:
         read_assurance(options, term),
         sum_assured=amount_option(options, "sum_assured", 1),
         pay_years=options.number("pay_years", np.inf, 0.001, LONGEST_TERM),
-        frequency=options.integer("frequency", 1, 1, MOST_INSTALMENTS),
+        frequency=_frequency(options),
         method=options.choice("method", annuities.METHODS),
         charges=charges,
     )
+
+
+def named_option(
+    options: Options, key: str, choices: Sequence[str], default: str | None = None
+) -> str:
+    """One of `choices`, under its own name or another that actuaries use for it."""
+    spelt = header_key(options.text(key))
+    named = [choice for choice in choices if spelt in _SYNONYMS.get(choice, ())]
+    return named[0] if named else options.choice(key, choices, default)
+
+
+def _frequency(options: Options) -> int:
+    named = FREQUENCIES.get(header_key(options.text("frequency")))
+    return named or options.integer("frequency", 1, 1, MOST_INSTALMENTS)
 
 
 def amount_option(options: Options, key: str, default: float = 0.0) -> float:

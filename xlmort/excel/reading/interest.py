@@ -9,9 +9,10 @@ from xlmort.excel.broadcast import Broadcast
 from xlmort.excel.cells import Cell, as_error, show, to_number
 from xlmort.excel.options import Options
 from xlmort.excel.reading.grid import used_lines
-from xlmort.excel.reading.table import Table, read_table
+from xlmort.excel.reading.table import read_table
 from xlmort.excel.registry import Parameter
 from xlmort.pricing.interest import FlatRate, Interest, SpotCurve
+from xlmort.tables import margins
 from xlmort.tables.spelling import header_key, is_missing, parse_number
 
 INTEREST = Parameter(
@@ -25,8 +26,8 @@ LARGEST_PLAIN_RATE = 0.25
 
 _LOWEST_RATE, _HIGHEST_RATE = -0.5, 1.0
 _LONGEST_TERM = 1000
-_TERM_HEADERS = ("term", "maturity", "tenor", "years")
-_RATE_HEADERS = ("rate", "spot", "spotrate", "yield", "interest")
+_TERM_HEADERS = ("term", "maturity", "tenor", "years", "year")
+_RATE_HEADERS = ("rate", "spot", "spotrate", "yield", "interest", "interestrate")
 
 
 def to_rate(cell: Cell) -> float:
@@ -115,9 +116,9 @@ def _are_terms(cells: list[Cell]) -> bool:
 
 
 def _read_curve(argument: Argument) -> SpotCurve:
-    table = read_table(argument)
+    term, rate = _headers(argument)
+    table = read_table(argument, (term, rate))
     limits.CURVE_TERMS.check(len(table))
-    term, rate = _column(table, _TERM_HEADERS), _column(table, _RATE_HEADERS)
     terms = table.numbers(term)
     table.require(
         (terms >= 0) & (terms <= _LONGEST_TERM),
@@ -144,11 +145,28 @@ def _from_percent(cell: Cell) -> float:
     )
 
 
-def _column(table: Table, spellings: tuple[str, ...]) -> str:
-    for spelling in spellings:
-        for name in table.names:
-            if header_key(name) in (spelling, f"{spelling}years"):
-                return table.header(name)
-    raise table.argument.error(
-        f"it has no column headed {spellings[0]}. Head the columns of a spot curve term and rate."
+def _headers(argument: Argument) -> tuple[str, str]:
+    """From the first row that names both the terms and the rates, whatever titles are above."""
+    absent = "term"
+    for position in margins.top_rows(argument.rows):
+        words = [cell for cell in argument.rows[position] if isinstance(cell, str)]
+        terms, rates = (_spelt(words, each) for each in (_TERM_HEADERS, _RATE_HEADERS))
+        if terms and len(rates) > 1:
+            both = " and ".join(map(show, rates[:2]))
+            raise argument.error(f"columns {both} could both be the spot rates. Select one.")
+        if terms and rates:
+            return terms[0], rates[0]
+        absent = "rate" if terms else absent
+    raise argument.error(
+        f"it has no column headed {absent}. Head the columns of a spot curve term and rate."
     )
+
+
+def _spelt(words: list[str], spellings: tuple[str, ...]) -> list[str]:
+    """The words that have one of the spellings, the likeliest first."""
+    return [
+        word
+        for spelling in spellings
+        for word in words
+        if header_key(word) in (spelling, f"{spelling}years")
+    ]

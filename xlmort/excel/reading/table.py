@@ -114,8 +114,12 @@ class Table:
 
     def place(self, row: int, name: str) -> str:
         """Names a cell for a message."""
-        cell = self.argument.place(int(self.positions[row]), self.index(name))
-        return f"{cell} ({self.header(name)})"
+        return self.placer(name)(row)
+
+    def placer(self, name: str) -> Callable[[int], str]:
+        """`place`, for many rows of one column."""
+        column, header = self.index(name), self.header(name)
+        return lambda row: f"{self.argument.place(int(self.positions[row]), column)} ({header})"
 
     def error_at(self, row: int, name: str, problem: str) -> XlmortError:
         return XlmortError(f"{self.place(row, name)}: {problem}")
