@@ -20,7 +20,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from xlmort.arrays import FloatArray
-from xlmort.errors import XlmortError, listing
+from xlmort.errors import XlmortError
 from xlmort.excel.argument import Argument
 from xlmort.excel.cells import (
     LONGEST_TEXT,
@@ -107,7 +107,11 @@ def read_block(argument: Argument, *kinds: str) -> Block:
             "result of a function such as MORT_FIT, as in B2#.",
         )
     if kinds and title[1] not in kinds:
-        raise argument.error(f"this is a {title[1]} block. Give one of: {listing(kinds)}.")
+        makers = " or ".join(f"MORT_{kind.upper()}" for kind in kinds)
+        raise argument.error(
+            f"this function does not take a block from MORT_{title[1].upper()}. Give one from "
+            f"{makers}."
+        )
     if int(title[2]) > FORMAT_VERSION:
         raise argument.error("a newer xlmort wrote this block. Upgrade xlmort to read it.")
     rows = [_trimmed(row) for row in argument.rows]

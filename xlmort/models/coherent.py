@@ -44,7 +44,7 @@ class Coherent:
         shared, own = self.common.parameters, self.groups[name]
         return replace(
             self.common,
-            model=Model("Li-Lee", static_age=True, period=(lambda _: shared.beta[0], FREE)),
+            model=Model("Li-Lee", True, (lambda _: shared.beta[0], FREE), stationary=(1,)),
             parameters=Parameters(
                 own.alpha, np.vstack([shared.beta, own.beta]), np.vstack([shared.kappa, own.kappa])
             ),
@@ -85,25 +85,45 @@ def _fit_group(experience: Experience, pooled_exposure: FloatArray, common: Fit)
     kept = ~np.isnan(common.parameters.kappa[0])
     levels = replace(LC, period=(level,), constraints=(Constraint("kappa1"),))
     alpha = fit(beyond_trend, levels, exclude=common.exclude).parameters.alpha
-    beta, kappa = _leading_factor(beyond_trend, alpha, kept)
     converged = True
-    if np.abs(np.outer(beta, kappa)).max() > _NO_FACTOR:
-        # A group's beta often changes sign, so that its sum is near 0 and cannot set its scale.
-        scale = Constraint("beta1", total=float(beta @ beta), weights=tuple(beta))
-        own = fit(
-            beyond_trend,
-            replace(LC, constraints=(scale, Constraint("kappa1"))),
-            exclude=common.exclude,
-            start=Parameters(alpha, beta[None], kappa[None]),
-        )
+    if np.abs(np.outer(*_leading_factor(beyond_trend, alpha, kept))).max() > _NO_FACTOR:
+        noise = _own_fit(beyond_trend, alpha, kept).dispersion or 0.0
+        own = _own_fit(_steadied(beyond_trend, alpha, noise), alpha, kept)
         alpha, (beta,), (kappa,) = own.parameters.alpha, own.parameters.beta, own.parameters.kappa
         converged = own.converged
     else:
-        beta, kappa = np.ones(len(beta)), np.where(kept, 0.0, np.nan)
+        beta, kappa = np.ones(len(alpha)), np.where(kept, 0.0, np.nan)
     size = np.abs(beta).sum() * (1 if beta.sum() >= 0 else -1)
     last = common.last_included_year - experience.years[0]
     deaths, exposure = experience.deaths[:, last], experience.exposure[:, last]
     return Group(alpha, beta / size, kappa * size, deaths, exposure, converged)
+
+
+def _own_fit(beyond_trend: Experience, alpha: FloatArray, kept: BoolArray) -> Fit:
+    beta, kappa = _leading_factor(beyond_trend, alpha, kept)
+    # A group's beta often changes sign, so that its sum is near 0 and cannot set its scale.
+    scale = Constraint("beta1", total=float(beta @ beta), weights=tuple(beta))
+    return fit(
+        beyond_trend,
+        replace(LC, constraints=(scale, Constraint("kappa1"))),
+        exclude=beyond_trend.years[~kept].tolist(),
+        start=Parameters(alpha, beta[None], kappa[None]),
+    )
+
+
+def _steadied(beyond_trend: Experience, alpha: FloatArray, noise: float) -> Experience:
+    """Each cell with `noise` more deaths, on the exposure that the common factor gives them.
+
+    At an age with a handful of deaths a free factor picks out the years that had them, and takes
+    the others' rates towards zero. The dispersion is about one death for a Poisson population, and
+    it scales with the data, so groups in proportion stay so.
+    """
+    added = noise * (beyond_trend.exposure > 0)
+    return replace(
+        beyond_trend,
+        deaths=beyond_trend.deaths + added,
+        exposure=beyond_trend.exposure + added * np.exp(-alpha)[:, None],
+    )
 
 
 def _leading_factor(

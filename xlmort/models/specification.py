@@ -36,7 +36,10 @@ class Constraint:
 
 @dataclass(frozen=True)
 class Model:
-    """A specification. `period` holds the age loading of each period index."""
+    """A specification. `period` holds the age loading of each period index.
+
+    The indices at the places in `stationary`, counted from 0, are always projected as AR(1).
+    """
 
     name: str
     static_age: bool
@@ -44,6 +47,7 @@ class Model:
     cohort: AgeLoading | None = None
     constraints: tuple[Constraint, ...] = ()
     link: str = "log"
+    stationary: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         if self.link not in ("log", "logit"):

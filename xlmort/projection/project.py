@@ -17,6 +17,8 @@ from xlmort.tables.rates import Rates
 from xlmort.threads import one_blas_thread
 
 FITTED, OBSERVED = JUMPOFFS = ("fitted", "observed")
+STATIONARY = Order(1, 0, 0)
+"""AR(1) about a mean. Its exact likelihood keeps the coefficient inside -1 to 1."""
 
 
 @dataclass(frozen=True)
@@ -140,7 +142,10 @@ def forecast(fit: Fit, horizon: int, settings: ProjectionSettings = DEFAULT_SETT
     limits.HORIZON.check(horizon)
     if horizon < 1:
         raise XlmortError("The horizon must be at least 1 year.")
-    period = [settings.period] * len(fit.model.period)
+    period = [
+        STATIONARY if index in fit.model.stationary else settings.period
+        for index in range(len(fit.model.period))
+    ]
     return _forecast(fit, horizon, settings, period, settings.cohort)
 
 
@@ -194,7 +199,8 @@ def _window(fit: Fit, settings: ProjectionSettings) -> FloatArray:
     kappa[:, [year - fit.years[0] for year in settings.exclude]] = np.nan
     known = np.flatnonzero(~np.isnan(kappa[0]))
     if settings.lookback is not None and known.size:
-        kappa[:, : max(known[-1] + 1 - settings.lookback, 0)] = np.nan
+        trending = [index for index in range(len(kappa)) if index not in fit.model.stationary]
+        kappa[trending, : max(known[-1] + 1 - settings.lookback, 0)] = np.nan
     return kappa
 
 

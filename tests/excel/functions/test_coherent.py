@@ -57,7 +57,7 @@ def test_a_groups_own_factor_is_recovered_though_its_loadings_sum_to_zero():
         ]
     block = call("MORT_COHERENT", rows, "country")
     beta, kappa = (
-        [row["small"] for row in records(call("MORT_GET", block, item))]
+        [row[item] for row in records(call("MORT_GET", block, item)) if row["group"] == "small"]
         for item in ("beta", "kappa")
     )
     assert np.outer(beta, kappa) == pytest.approx(np.outer(tilt, own - own.mean()), abs=1e-5)
@@ -110,3 +110,50 @@ def test_groups_that_cannot_be_pooled_are_refused(groups, reason):
     ]
     with pytest.raises(XlmortError, match=reason):
         call("MORT_COHERENT", [HEADER, *rows], "country")
+
+
+@pytest.mark.parametrize(("ages", "years"), [("0-100", "1980-2019"), ("20-99", "1990-2019")])
+def test_a_small_groups_own_factor_does_not_chase_single_deaths(ages, years):
+    """At each age, men's rates stand to women's as their deaths over exposure have, roughly."""
+    data = shared_cells("data/iceland.csv")
+    block = call("MORT_COHERENT", data, "sex", ages, years)
+    totals = np.zeros((2, 111, 2))
+    for year, age, sex, deaths, exposure in data[1:]:
+        if int(years[:4]) <= year <= 2019:
+            totals["MF".index(sex), int(age)] += deaths, exposure
+    youngest, oldest = map(int, ages.split("-"))
+    male, female = totals[:, youngest : oldest + 1, 0] / totals[:, youngest : oldest + 1, 1]
+    ratio = m(block, 50, "group=M")[:, -1] / m(block, 50, "group=F")[:, -1]
+    assert np.abs(np.log(ratio * female / male)).max() < math.log(1.5)
+
+
+def test_last_years_that_are_excluded_are_filled_as_they_would_have_been_projected():
+    data = shared_cells("data/uk.csv")
+    excluded = call("MORT_COHERENT", data, "sex", "60-80", "1990-2022", "exclude=2020-2022")
+    shorter = call("MORT_COHERENT", data, "sex", "60-80", "1990-2019")
+    found = m(excluded, 2, "group=F; history")[:, -5:]
+    assert found == pytest.approx(m(shorter, 5, "group=F"), rel=1e-6)
+
+
+def test_a_group_has_fans_and_distributions_and_its_own_index_has_a_bounded_spread():
+    block = call("MORT_COHERENT", shared_cells("data/iceland.csv"), "sex", "55-89", "1970-2019")
+    own = [row[2] for row in call("MORT_GET", block, "kappa") if row[0] == "M"]
+    last = records(call("MORT_FAN", block, "kappa", 80, None, "group=M; index=2; paths=4000"))[-1]
+    assert last["upper 95"] - last["lower 95"] == pytest.approx(3.92 * np.std(own), rel=0.08)
+    closed = call("MORT_CLOSE", call("MORT_PROJECT", block, 60, "group=M"))
+    found = dict(call("MORT_DISTRIBUTION", block, "ex", 65, 2020, None, "group=M"))
+    assert found["central"] == pytest.approx(call("MORT_EX", closed, 65, 2020))
+    with pytest.raises(XlmortError, match="cannot be bootstrapped"):
+        call("MORT_DISTRIBUTION", block, "ex", 65, 2020, [HEADER], "group=M")
+
+
+def test_a_block_of_many_groups_stays_narrow_and_keeps_them_apart():
+    rows = [
+        [year, age, f"G{group}", group * 1.1 ** (age - 60) * 0.98 ** (year - 2000), 1000]
+        for group in range(1, 15)
+        for year in range(2000, 2006)
+        for age in (60, 61, 62)
+    ]
+    block = call("MORT_COHERENT", [HEADER, *rows], "country")
+    assert len(block[0]) <= 10
+    assert m(block, 1, "group=G12")[0, 0] == pytest.approx(0.012 * 0.98**6)

@@ -3,7 +3,6 @@
 from xlmort import limits
 from xlmort.errors import XlmortError, listing
 from xlmort.excel.argument import Argument
-from xlmort.excel.blocks import Block
 from xlmort.excel.cells import Cell, Result, show
 from xlmort.excel.options import Options
 from xlmort.excel.reading.experience import (
@@ -16,43 +15,13 @@ from xlmort.excel.reading.experience import (
     is_initial,
 )
 from xlmort.excel.reading.fitting import EXCLUDE, source_fields
-from xlmort.excel.reading.projection import read_projection_settings
-from xlmort.excel.reading.table import class_key, read_table
+from xlmort.excel.reading.table import read_table
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
-from xlmort.excel.stored.coherent import KIND, coherent_from_block, coherent_to_block
-from xlmort.excel.stored.surfaces import SURFACES, Surface
-from xlmort.models.coherent import Coherent, fit_coherent
-from xlmort.projection.coherent import project_group
-from xlmort.projection.project import fitted_rates
+from xlmort.excel.stored.coherent import coherent_to_block
+from xlmort.models.coherent import fit_coherent
 from xlmort.tables.experience import Experience
 from xlmort.tables.fingerprint import fingerprint
-from xlmort.tables.rates import Rates
 from xlmort.tables.spelling import TOTALS, usual_name
-
-
-def _group(block: Block, model: Coherent, options: Options) -> str:
-    wanted, by = options.text("group"), block.text("by")
-    for name in model.groups:
-        if class_key(by, name) == class_key(by, wanted):
-            return name
-    problem = f"{show(wanted)} is not a group" if wanted else "a coherent block needs one"
-    cure = f'Choose from {listing(model.groups)}, as in "group={next(iter(model.groups))}".'
-    raise options.error("group", f"{problem}. {cure}")
-
-
-def _fitted(block: Block, options: Options) -> Rates:
-    model = coherent_from_block(block)
-    fit = model.fit_of(_group(block, model, options))
-    return fitted_rates(fit, read_projection_settings(options, fit))
-
-
-def _projected(block: Block, horizon: int, options: Options) -> Rates:
-    model = coherent_from_block(block)
-    settings = read_projection_settings(options, model.common)
-    return project_group(model, _group(block, model, options), horizon, settings)
-
-
-SURFACES[KIND] = Surface(_fitted, _projected)
 
 
 @worksheet_function(

@@ -26,6 +26,7 @@ from xlmort.excel.reading.simulation import (
 )
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
 from xlmort.excel.stored.fit import KIND, fit_from_block
+from xlmort.excel.stored.populations import GROUP, KINDS, POPULATION, population_fit
 from xlmort.excel.writing import columns_to_cells
 from xlmort.life.survival import Survival
 from xlmort.models.fit import Fit
@@ -49,7 +50,7 @@ _SHARED_OPTIONS = (
     category="Fit and project",
     returns="table",
     parameters=[
-        FIT,
+        POPULATION,
         Parameter("quantity", 'ex (life expectancy), or annuity with the option "interest=4%".'),
         Parameter("age", "Exact age, whole or fractional."),
         Parameter("year", "The calendar year at that age, after the last year of the data."),
@@ -70,6 +71,7 @@ _SHARED_OPTIONS = (
         ),
         Option("refits", "Bootstrap refits, which share the paths. Default: one each, up to 1000."),
         *_SHARED_OPTIONS,
+        GROUP,
     ],
     filters=True,
     example='=MORT_DISTRIBUTION(Fit, "ex", 65, 2027)',
@@ -82,8 +84,10 @@ def distribution_table(
     experience: Argument,
     options: Options,
 ) -> Result:
-    block = read_block(fit, KIND)
-    fitted = fit_from_block(block)
+    block = read_block(fit, *KINDS)
+    fitted = population_fit(block, options)
+    if block.kind != KIND and not experience.omitted:
+        raise experience.error("a coherent block cannot be bootstrapped. Leave the experience out.")
     grid = None if experience.omitted else experience_of(block, experience, options)
     options.refuse_unknown_keys()
     settings, paths = read_projection_settings(options, fitted), read_paths(options)

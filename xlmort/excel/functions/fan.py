@@ -5,10 +5,10 @@ from xlmort.excel.argument import Argument
 from xlmort.excel.blocks import read_block
 from xlmort.excel.cells import Result
 from xlmort.excel.options import Option, Options
-from xlmort.excel.reading.projection import FIT, read_projection_settings
+from xlmort.excel.reading.projection import read_projection_settings
 from xlmort.excel.reading.simulation import SIMULATION_OPTIONS, percent, read_paths, read_shares
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
-from xlmort.excel.stored.fit import KIND, fit_from_block
+from xlmort.excel.stored.populations import GROUP, KINDS, POPULATION, population_fit
 from xlmort.excel.writing import columns_to_cells, in_measure
 from xlmort.projection import fan
 from xlmort.projection.project import Forecast, forecast
@@ -20,7 +20,7 @@ from xlmort.projection.project import Forecast, forecast
     category="Fit and project",
     returns="table",
     parameters=[
-        FIT,
+        POPULATION,
         Parameter("quantity", "kappa (a period index), gamma (the cohort effect), q or m."),
         Parameter("horizon", "How many years to project."),
         Parameter("age", "For q and m: one of the fitted ages.", optional=True),
@@ -31,13 +31,14 @@ from xlmort.projection.project import Forecast, forecast
         Option("index", "kappa only: which period index, in a model with several. Default 1."),
         Option("history", "true to put the fitted values first, with no width. Default false."),
         *SIMULATION_OPTIONS,
+        GROUP,
     ],
     example='=MORT_FAN(Fit, "q", 30, 65, "levels=80 95")',
 )
 def fan_table(
     fit: Argument, quantity: Argument, horizon: Argument, age: Argument, options: Options
 ) -> Result:
-    fitted = fit_from_block(read_block(fit, KIND))
+    fitted = population_fit(read_block(fit, *KINDS), options)
     name = quantity.choice(("kappa", "gamma", "q", "m"))
     years = horizon.integer(low=1, high=limits.HORIZON.most)
     future = forecast(fitted, years, read_projection_settings(options, fitted))

@@ -13,7 +13,7 @@ from xlmort.excel.reading.projection import (
     read_projection_settings,
 )
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
-from xlmort.excel.stored.fit import KIND, fit_from_block
+from xlmort.excel.stored.populations import GROUP, KINDS, population_fit
 from xlmort.excel.stored.surfaces import SURFACES, Surface
 from xlmort.excel.writing import MEASURE, rates_to_cells
 from xlmort.projection.project import fitted_rates, project
@@ -22,20 +22,19 @@ from xlmort.tables.rates import Rates
 _MODEL = Parameter(
     "fit", "The whole block from MORT_FIT, MORT_ENSEMBLE, MORT_COHERENT or MORT_NEURAL, as in B2#."
 )
-_GROUP = Option("group", "For a block from MORT_COHERENT: the group whose rates are wanted.")
 
 
 def _fitted(block: Block, options: Options) -> Rates:
-    fit = fit_from_block(block)
+    fit = population_fit(block, options)
     return fitted_rates(fit, read_projection_settings(options, fit))
 
 
 def _projected(block: Block, horizon: int, options: Options) -> Rates:
-    fit = fit_from_block(block)
+    fit = population_fit(block, options)
     return project(fit, horizon, read_projection_settings(options, fit))
 
 
-SURFACES[KIND] = Surface(_fitted, _projected)
+SURFACES.update(dict.fromkeys(KINDS, Surface(_fitted, _projected)))
 
 
 @worksheet_function(
@@ -44,7 +43,7 @@ SURFACES[KIND] = Surface(_fitted, _projected)
     category="Fit and project",
     returns="table",
     parameters=[_MODEL, OPTIONS],
-    options=[_GROUP, MEASURE, UNCONVERGED],
+    options=[GROUP, MEASURE, UNCONVERGED],
     example='=MORT_FITTED(Fit, "measure=m")',
 )
 def fitted(fit: Argument, options: Options) -> Result:
@@ -61,7 +60,7 @@ def fitted(fit: Argument, options: Options) -> Result:
     options=[
         *PROJECTION_OPTIONS,
         Option("history", "true to put the fitted years before the projected. Default false."),
-        _GROUP,
+        GROUP,
         MEASURE,
     ],
     example="=MORT_PROJECT(Fit, 50)",

@@ -1,26 +1,30 @@
-"""The `coherent` block: the common fit, and a column for each group."""
+"""The `coherent` block: the common fit, and each group's terms, one group below another."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from xlmort.arrays import FloatArray, IntArray
-from xlmort.errors import listing, spans
+from xlmort.errors import XlmortError, listing, spans
 from xlmort.excel.blocks import Block
 from xlmort.excel.cells import Cell, Rows
-from xlmort.excel.stored.fit import fit_from_tables, fit_to_tables, spread
+from xlmort.excel.stored.fit import fit_from_tables, fit_to_tables
 from xlmort.excel.writing import columns_to_cells
 from xlmort.models.coherent import Coherent, Group
-from xlmort.projection.coherent import own_process
+from xlmort.projection.project import ProjectionSettings, forecast
 
 KIND = "coherent"
+_FEWEST_YEARS = 4
 _SLOW = 0.97
 """At this AR(1) coefficient half of a gap is left after 23 years."""
 
 
 def coherent_to_block(model: Coherent, source: Mapping[str, Cell], notes: Sequence[str]) -> Block:
     common, groups = model.common, model.groups
-    processes = {name: own_process(model, name) for name in groups}
+    if len(common.years) - len(common.exclude) < _FEWEST_YEARS:
+        raise XlmortError(f"A coherent model needs {_FEWEST_YEARS} years or more. Widen the years.")
+    shown = ProjectionSettings(allow_unconverged=True)
+    processes = {name: forecast(model.fit_of(name), 1, shown).period[1] for name in groups}
     fields: dict[str, Cell] = {
         "model": "Li-Lee",
         "ages": spans(common.ages),
@@ -31,10 +35,11 @@ def coherent_to_block(model: Coherent, source: Mapping[str, Cell], notes: Sequen
     }
 
     def by_group(label: str, axis: IntArray, item: str) -> Rows:
-        values: FloatArray = np.array([getattr(group, item) for group in groups.values()]).T
-        known = ~np.isnan(values[:, 0])
-        rows = zip(axis[known].tolist(), values[known].tolist(), strict=True)
-        return [[label, *groups], *([position, *row] for position, row in rows)]
+        rows: Rows = [["group", label, item]]
+        for name, group in groups.items():
+            values = zip(axis.tolist(), getattr(group, item).tolist(), strict=True)
+            rows += [[name, place, value] for place, value in values if not np.isnan(value)]
+        return rows
 
     tables = {
         "groups": columns_to_cells(
@@ -64,10 +69,14 @@ def coherent_to_block(model: Coherent, source: Mapping[str, Cell], notes: Sequen
 
 
 def coherent_from_block(block: Block) -> Coherent:
-    common = fit_from_tables(block, "common")
-    by_age = (spread(block, name, common.ages) for name in ("alpha", "beta"))
-    last = (spread(block, name, common.ages) for name in ("last_deaths", "last_exposure"))
+    common, names = fit_from_tables(block, "common"), block.labels("groups", "group")
+
+    def by_group(item: str) -> FloatArray:
+        return block.column(item, item).reshape(len(names), -1)
+
+    kappa = np.tile(common.parameters.kappa, (len(names), 1))
+    kappa[:, ~np.isnan(kappa[0])] = by_group("kappa")
     converged = [row[-1] in (True, "TRUE") for row in block.tables["groups"][1:]]
-    parts = zip(*by_age, spread(block, "kappa", common.years), *last, converged, strict=True)
-    groups = [Group(*each) for each in parts]
-    return Coherent(common, dict(zip(block.labels("groups", "group"), groups, strict=True)))
+    last = map(by_group, ("last_deaths", "last_exposure"))
+    parts = zip(by_group("alpha"), by_group("beta"), kappa, *last, converged, strict=True)
+    return Coherent(common, {name: Group(*each) for name, each in zip(names, parts, strict=True)})

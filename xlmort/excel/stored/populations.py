@@ -1,0 +1,27 @@
+"""The kinds of block that hold one population's fit: a fit itself, or a coherent block's group."""
+
+from xlmort.errors import listing
+from xlmort.excel.blocks import Block
+from xlmort.excel.cells import show
+from xlmort.excel.options import Option, Options
+from xlmort.excel.reading.table import class_key
+from xlmort.excel.registry import Parameter
+from xlmort.excel.stored import coherent, fit
+from xlmort.models.fit import Fit
+
+KINDS = (fit.KIND, coherent.KIND)
+POPULATION = Parameter("fit", "The whole block from MORT_FIT or MORT_COHERENT, as in B2#.")
+GROUP = Option("group", "For a block from MORT_COHERENT: the group that is wanted.")
+
+
+def population_fit(block: Block, options: Options) -> Fit:
+    """For a function that declares `GROUP`."""
+    if block.kind == fit.KIND:
+        return fit.fit_from_block(block)
+    model, wanted, by = coherent.coherent_from_block(block), options.text("group"), block.text("by")
+    for name in model.groups:
+        if class_key(by, name) == class_key(by, wanted):
+            return model.fit_of(name)
+    problem = f"{show(wanted)} is not a group" if wanted else "a coherent block needs one"
+    cure = f'Choose from {listing(model.groups)}, as in "group={next(iter(model.groups))}".'
+    raise options.error("group", f"{problem}. {cure}")
