@@ -41,7 +41,10 @@ SCORECARD_ROWS = Limit("rows in a scorecard", 20_000, "Select only the scorecard
 PATH_YEARS = Limit("paths x years", 10_000_000, "Choose fewer paths or a shorter horizon.")
 REFIT_WORK = Limit("steps of work in refitting", 600_000_000, "Choose fewer refits.")
 BACKTEST_WORK = Limit(
-    "fits x (ages + years) squared", 12_000_000, "Choose fewer models, origins, ages or years."
+    "steps of fitting at past origins", 15_000_000, "Choose fewer models, origins, ages or years."
+)
+BACKTEST_SEARCHES = Limit(
+    "steps of ARIMA at past origins", 40_000_000, "Choose fewer models or origins, or lower orders."
 )
 COHERENT_GROUPS = Limit("groups in a coherent model", 50, "Filter to fewer groups.")
 LEVELS = Limit("levels or quantiles", 200, "Ask for fewer.")

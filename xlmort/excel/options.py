@@ -121,6 +121,8 @@ class Options:
     ) -> list[int]:
         """A list of whole numbers and spans, such as `1918 2020-2021`, in the order given."""
         found: list[int] = []
+        if not default and self.text(key).lower() == "none":  # as a block shows an empty list
+            return found
         for word in self.words(key):
             ends = [self._integer(key, str(end), low, high) for end in parse_span(word) or [word]]
             if ends[0] > ends[-1]:

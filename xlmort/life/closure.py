@@ -157,7 +157,8 @@ def _rates_to_fit(
         row, column = np.argwhere(unusable)[0]
         raise UnclosableError(
             f"{method} needs q above 0 and below {highest:.3g}, but q is {q[row, column]:.3g} at "
-            f'age {ages[row]}{in_year(column)}. Close from a younger age, as in "from_age=96".',
+            f"age {ages[row]}{in_year(column)}. Close from a younger age, as in "
+            f'"from_age={min(ages[row], 96)}".',
             np.asarray(unusable.any(axis=0)),
         )
     if not single and (falling := _slope(ages, np.log(q)) <= 1e-12).any():

@@ -80,6 +80,13 @@ class Model:
         return FREE not in (*self.period, self.cohort)
 
     @property
+    def effort(self) -> int:
+        """Roughly how long a fit can take, against Lee-Carter's. A ridge needs many more steps."""
+        if self.cohort is None or self.is_linear:
+            return 1
+        return 6 if self.cohort == FREE else 3
+
+    @property
     def may_run_away(self) -> bool:
         """Whether a trend can pass almost freely between the period and cohort terms."""
         detrended = any(each.parameter == "gamma" and each.degree for each in self.constraints)

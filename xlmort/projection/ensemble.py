@@ -1,7 +1,8 @@
 """A stacked forecast: a weighted mean of its members' log m, with weights for each horizon."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from xlmort.arrays import FloatArray
 from xlmort.errors import XlmortError, listing
 from xlmort.models.fit import Fit
 from xlmort.projection.hindsight import Hindsight, Method, Prediction, log_errors, log_m_of
-from xlmort.projection.project import ProjectionSettings, fitted_rates, forecast
+from xlmort.projection.project import Forecast, ProjectionSettings, fitted_rates, forecast
 from xlmort.projection.stacking import stacking_weights
 from xlmort.tables.rates import Rates, q_from_m
 
@@ -40,12 +41,28 @@ class Ensemble:
 
     def project(self, horizon: int) -> Rates:
         grid = self.members[0].fit
-        log_m = np.zeros((len(grid.ages), horizon))
+        log_m = self._mean_log_m(horizon, lambda ahead: ahead.mean)
+        return Rates(grid.ages, _q(log_m), grid.years[-1] + np.arange(1, horizon + 1))
+
+    def quantiles(
+        self, horizon: int, shares: Sequence[float], row: int, *, drift_uncertainty: bool = False
+    ) -> FloatArray:
+        """q at one age, shares by years ahead: weighted means of the members' quantiles."""
+        z = np.array([NormalDist().inv_cdf(share) for share in shares])[:, None]
+
+        def predictors(ahead: Forecast) -> FloatArray:
+            settings = replace(ahead.settings, drift_uncertainty=drift_uncertainty)
+            return np.asarray(ahead.mean[row] + z * replace(ahead, settings=settings).sd[row])
+
+        return _q(self._mean_log_m(horizon, predictors))
+
+    def _mean_log_m(self, horizon: int, predictors: Callable[[Forecast], FloatArray]) -> FloatArray:
+        log_m = np.zeros(horizon)
         for member, weight in zip(self.members, _held(self.weights, horizon).T, strict=True):
             if weight.any():
                 ahead = forecast(member.fit, horizon, member.projection)
-                log_m += weight * log_m_of(member.fit, ahead.mean)
-        return Rates(grid.ages, _q(log_m), grid.years[-1] + np.arange(1, horizon + 1))
+                log_m = log_m + weight * log_m_of(member.fit, predictors(ahead))
+        return log_m
 
     def fitted(self) -> Rates:
         """The members' fitted rates, with the weights of the first year ahead."""
@@ -83,7 +100,8 @@ def stack(
     horizon: int = HORIZON,
 ) -> Stack:
     """Learn weights from forecasts made and tested within the years up to `until`."""
-    origins = _origins(past, until)[-most_origins:]
+    last_seen = max(set(range(past.first_year, until + 1)) - past.exclude)
+    origins = _origins(past, last_seen)[-most_origins:]
     observed = np.array([past.outcome(origin, until)[0][:, :horizon] for origin in origins])
     trials = (observed > 0).any(axis=1).sum(axis=0)
     tested = np.flatnonzero(trials >= _FEWEST_ORIGINS)
@@ -105,7 +123,10 @@ def stack(
         raise XlmortError(f"Every member failed. {next(iter(dropped))}")
     by_horizon = np.array(errors).transpose(3, 0, 1, 2).reshape(horizon, len(kept), -1)
     rmse = np.sqrt(np.nanmean(by_horizon**2, axis=(0, 2)))
-    return Stack(until, kept, stacking_weights(by_horizon, trials[:horizon]), rmse, origins, notes)
+    # After excluded last years, the first year ahead is already several from the data.
+    gap = until - last_seen
+    weights = _held(stacking_weights(by_horizon, trials[:horizon]), max(horizon, gap + 1))[gap:]
+    return Stack(until, kept, weights, rmse, origins, notes)
 
 
 def predict_from(past: Hindsight, methods: Sequence[Method], origin: int) -> Prediction:

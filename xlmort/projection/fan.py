@@ -8,6 +8,7 @@ import numpy as np
 from xlmort import limits
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError, spans
+from xlmort.projection.ensemble import Ensemble
 from xlmort.projection.project import Forecast
 from xlmort.projection.simulation import PATHS, Paths, simulate
 
@@ -64,9 +65,7 @@ def cohort_effect(forecast: Forecast) -> Quantity:
 def death_probability(forecast: Forecast, age: int) -> Quantity:
     """q at one of the fitted ages, by year."""
     fit = forecast.fit
-    if age not in fit.ages:
-        raise XlmortError(f"age: {age} was not fitted. Choose from {spans(fit.ages)}.")
-    past = fit.likelihood.q(forecast.central.predictor()[age - fit.ages[0], : len(fit.years)])
+    past = fit.likelihood.q(forecast.central.predictor()[_row(fit.ages, age), : len(fit.years)])
     years = np.append(fit.years, forecast.years)
     return Quantity(forecast, years, past, lambda paths: paths.q(np.array([age]), forecast.years))
 
@@ -80,15 +79,47 @@ def fan(
     history: bool = False,
 ) -> Fan:
     """With `history` the fitted values come first, as bands of no width."""
-    if not all(0 < level < 1 for level in levels):
-        raise XlmortError("A band's level must lie between 0 and 1. Give one such as 0.95.")
+    shares = _shares(levels)
     limits.PATH_YEARS.check(paths * (len(quantity.times) - len(quantity.past)))
     values = np.hstack(
         [quantity.on_paths(each) for each in simulate(quantity.forecast, paths, seed)]
     )
-    half = np.array(levels) / 2
-    found = np.quantile(values, [0.5, *(0.5 - half), *(0.5 + half)], axis=1, overwrite_input=True)
-    if history:
-        found = np.hstack([np.tile(quantity.past, (len(found), 1)), found])
-    lower, upper = np.split(found[1:], 2)
-    return Fan(quantity.times[-found.shape[1] :], found[0], lower, upper)
+    found = np.quantile(values, shares, axis=1, overwrite_input=True)
+    return _bands(int(quantity.times[-1]), found, quantity.past if history else None)
+
+
+def ensemble_fan(
+    ensemble: Ensemble,
+    age: int,
+    horizon: int,
+    levels: Sequence[float] = LEVELS,
+    *,
+    drift_uncertainty: bool = False,
+    history: bool = False,
+) -> Fan:
+    """Bands of q that need no paths. They are those whose coverage a backtest measures."""
+    grid = ensemble.members[0].fit
+    row = _row(grid.ages, age)
+    found = ensemble.quantiles(horizon, _shares(levels), row, drift_uncertainty=drift_uncertainty)
+    past = ensemble.fitted().q[row] if history else None
+    return _bands(int(grid.years[-1]) + horizon, found, past)
+
+
+def _row(ages: IntArray, age: int) -> int:
+    if age not in ages:
+        raise XlmortError(f"age: {age} was not fitted. Choose from {spans(ages)}.")
+    return age - int(ages[0])
+
+
+def _shares(levels: Sequence[float]) -> list[float]:
+    """The median, then every lower edge, then every upper edge."""
+    if not all(0 < level < 1 for level in levels):
+        raise XlmortError("A band's level must lie between 0 and 1. Give one such as 0.95.")
+    return [0.5, *(0.5 + side * level / 2 for side in (-1, 1) for level in levels)]
+
+
+def _bands(last_time: int, quantiles: FloatArray, past: FloatArray | None) -> Fan:
+    if past is not None:
+        quantiles = np.hstack([np.tile(past, (len(quantiles), 1)), quantiles])
+    lower, upper = np.split(quantiles[1:], 2)
+    return Fan(np.arange(1 - quantiles.shape[1], 1) + last_time, quantiles[0], lower, upper)

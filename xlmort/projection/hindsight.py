@@ -4,7 +4,8 @@ An origin is the last year that a forecast may see. `Hindsight.known_at` is the 
 data to a forecast, so no later year can reach one.
 """
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -16,6 +17,7 @@ from xlmort.errors import XlmortError
 from xlmort.models.cells import weighted_cells
 from xlmort.models.fit import Fit
 from xlmort.models.settings import FitSettings
+from xlmort.projection.orders import search_work
 from xlmort.projection.project import Forecast, ProjectionSettings, forecast
 from xlmort.tables.experience import Experience
 from xlmort.tables.rates import m_from_q
@@ -60,7 +62,8 @@ class Hindsight:
     def __init__(self, experience: Experience, horizon: int, exclude: Sequence[int] = ()) -> None:
         limits.HORIZON.check(horizon)
         weighted = weighted_cells(experience, 0, exclude)
-        self.experience, self.horizon, self.exclude = experience, horizon, frozenset(exclude)
+        self.experience, self.exclude = experience, frozenset(exclude)
+        self.horizon = min(horizon, len(experience.years) - 1)  # no later year has an outcome
         self.first_year, self.last_year = int(experience.years[0]), int(experience.years[-1])
         self._exposure = np.where(weighted, experience.exposure, np.nan)
         self._fits: dict[tuple[FitSettings, int], Fit | str] = {}
@@ -71,8 +74,20 @@ class Hindsight:
         years = range(self.first_year + fewest_years - 1, before)
         return [year for year in years if year not in self.exclude]
 
-    def check_work(self, fits: int) -> None:
-        limits.BACKTEST_WORK.check(fits * sum(self.experience.deaths.shape) ** 2)
+    def check_work(self, origins: Mapping[Method, int]) -> None:
+        """Refuse at once if forecasts from so many origins by each method would take minutes."""
+        ages, years = self.experience.deaths.shape
+        fits, searches = Counter[FitSettings](), Counter[object]()
+        for method, count in origins.items():
+            model, projection = method.fitting.model, method.projection
+            work = len(model.period) * search_work(projection.period, years)
+            if model.cohort is not None:
+                work += search_work(projection.cohort, ages + years)
+            # Methods that share a fit, or a fit and its orders, do that work only once.
+            fits |= Counter({method.fitting: count * model.effort})
+            searches[method.fitting, projection.period, projection.cohort] = count * work
+        limits.BACKTEST_WORK.check(fits.total() * (ages + years) ** 2)
+        limits.BACKTEST_SEARCHES.check(searches.total())
 
     def known_at(self, origin: int) -> Experience:
         return self.experience.within(years=(self.first_year, origin))
@@ -82,7 +97,7 @@ class Hindsight:
             so_far = tuple(year for year in settings.exclude if year <= origin)
             fitted = replace(settings, exclude=so_far).fit(self.known_at(origin))
             if not fitted.converged:
-                raise XlmortError("The fit did not converge. Try narrower ages, or clip=3.")
+                raise XlmortError("The fit did not converge. Try narrower ages, or a larger clip.")
             return fitted
 
         return _once(self._fits, (settings, origin), make)

@@ -5,6 +5,7 @@ test settles d first, and AIC then chooses p and q, as in Hyndman and Khandakar'
 """
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Final, Literal, TypeAlias
 
 import numpy as np
@@ -24,6 +25,13 @@ _KPSS_5_PERCENT = 0.463
 
 def fit_process(series: FloatArray, process: Process) -> Arima:
     """Fit an order, or for `auto` the best of `USUAL_ORDERS`."""
+    return _fit_process(np.asarray(series, dtype=float).tobytes(), process)
+
+
+@lru_cache(maxsize=16)
+def _fit_process(values: bytes, process: Process) -> Arima:
+    """An ensemble's members share their fit's cohort effect, whose search can be slow."""
+    series = np.frombuffer(values)
     if isinstance(process, Order):
         limits.ARIMA_WORK.check(search_work(process, len(series)))
         return fit_arima(series, process)
@@ -49,9 +57,10 @@ def fit_orders(series: FloatArray, orders: Sequence[Order]) -> dict[Order, Arima
     return fits
 
 
-def search_work(order: Order, values: int) -> int:
+def search_work(process: Process, values: int) -> int:
     """A measure of the time that fitting takes, for limits."""
-    return (order.p + order.q) ** 2 * max(values, 100) ** 3 // 100
+    orders = [process] if isinstance(process, Order) else [o for o in USUAL_ORDERS if o.d == 1]
+    return sum((order.p + order.q) ** 2 for order in orders) * max(values, 100) ** 3 // 100
 
 
 def choose(fits: Iterable[Arima]) -> Arima | None:

@@ -14,6 +14,9 @@ from xlmort.projection.simulation import DEATHS_STREAM, generator
 from xlmort.projection.time_series import Arima
 from xlmort.tables.experience import Experience
 
+_SMALL_FIT = 240
+"""With fewer parameters than this a refit is hardly any quicker."""
+
 
 def bootstrap_refit(fit: Fit, experience: Experience, seed: int, number: int) -> Fit:
     """Refit to Poisson deaths whose means are the observed (Brouhns, Denuit and Van Keilegom)."""
@@ -40,7 +43,8 @@ def check_refits(forecast: Forecast, experience: Experience, refits: int) -> Non
         raise XlmortError("There are too many deaths in a cell to simulate. Give counts of lives.")
     limits.REFITS.check(refits)
     processes = [*forecast.period, *([forecast.cohort] if forecast.cohort else [])]
-    limits.REFIT_WORK.check(refits * (fit.npar**2 + 10 * sum(map(_search_work, processes))))
+    solving = fit.model.effort * max(fit.npar, _SMALL_FIT) ** 2
+    limits.REFIT_WORK.check(refits * (solving + 10 * sum(map(_search_work, processes))))
 
 
 def _search_work(process: Arima) -> int:

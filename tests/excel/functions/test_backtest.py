@@ -130,20 +130,53 @@ def test_too_many_origins_are_refused(england):
 
 def test_the_ensemble_is_the_weighted_mean_of_its_members_and_holds_its_last_weights(england):
     block = call("MORT_ENSEMBLE", england, "LC APC M6", None, None, "horizon=8")
-    weights = records(call("MORT_GET", block, "weights"))
-    assert [row.pop("horizon") for row in weights] == list(range(1, 9))
-    assert len(weights[0]) == 3 * 2 * 2
-    table = np.array([list(row.values()) for row in weights])
+    weights = {}
+    for member, horizon, weight in call("MORT_GET", block, "weights")[1:]:
+        weights.setdefault(member, np.full(8, np.nan))[horizon - 1] = weight
+    assert len(weights) == 3 * 2 * 2
+    assert len(block[0]) <= 10
+    table = np.array(list(weights.values())).T
     assert (table >= 0).all()
     assert table.sum(axis=1) == pytest.approx(1)
     assert np.abs(np.diff(table, axis=0)).max() < 0.1
     expected = 0
-    for name, by_horizon in zip(weights[0], table.T, strict=True):
+    for name, by_horizon in weights.items():
         model, jumpoff, lookback = name.split()
         fit = call("MORT_FIT", england, model, None, None, "clip=3")
-        options = f"jumpoff={jumpoff}; lookback={'' if lookback == 'all' else lookback}"
+        options = f"jumpoff={jumpoff}; lookback={lookback}"
         expected += np.pad(by_horizon, (0, 22), "edge") * log_m(fit, 30, options)
     assert log_m(block, 30) == pytest.approx(expected, abs=1e-9)
+
+
+def test_an_ensemble_with_its_last_years_excluded_is_one_that_never_saw_them(england):
+    excluded = call("MORT_ENSEMBLE", england, "LC M6", None, "1981-2011", "exclude=2009-2011")
+    shorter = call("MORT_ENSEMBLE", england, "LC M6", None, "1981-2008")
+    assert log_m(excluded, 20) == pytest.approx(log_m(shorter, 23)[:, 3:], abs=1e-6)
+
+
+@pytest.mark.parametrize("uncertain", [False, True])
+def test_an_ensembles_bands_are_the_weighted_means_of_its_members(england, uncertain):
+    block = call("MORT_ENSEMBLE", england, "LC", None, None, "jumpoff=fitted; lookback=all 10")
+    fit = call("MORT_FIT", england, "LC", None, None, "clip=3")
+    kappa, beta = (np.array(call("MORT_GET", fit, item)[1:])[:, 1] for item in ("kappa", "beta"))
+    weights = {row[0]: row[2] for row in call("MORT_GET", block, "weights") if row[1] == 8}
+    sd = 0
+    for lookback, changes in (("all", np.diff(kappa)), (10, np.diff(kappa[-10:]))):
+        spread = changes.std(ddof=1) * math.sqrt(8 + uncertain * 64 / len(changes))
+        sd += weights[f"LC fitted {lookback}"] * beta[5] * spread
+    fan = records(call("MORT_FAN", block, "m", 8, 65, f"history; drift_uncertainty={uncertain}"))
+    assert [row["year"] for row in fan] == list(range(1961, 2020))
+    edges = np.log([fan[-1][name] for name in ("lower 95", "median", "upper 95")])
+    assert edges == pytest.approx(log_m(block, 8)[5, -1] + np.array([-1, 0, 1]) * 1.959964 * sd)
+    with pytest.raises(XlmortError, match="Choose q or m"):
+        call("MORT_FAN", block, "kappa", 8)
+    with pytest.raises(XlmortError, match=r"from MORT_ENSEMBLE\. Give one from MORT_FIT"):
+        call("MORT_VAR", block, england, 65, 0.04)
+
+
+def test_orders_that_would_take_minutes_at_every_origin_are_refused_at_once(england):
+    with pytest.raises(XlmortError, match="lower orders"):
+        call("MORT_BACKTEST", england, None, None, None, "period=5 1 5")
 
 
 def test_the_ensemble_sees_only_the_years_given(england):

@@ -187,7 +187,7 @@ def test_an_excluded_year_has_no_influence():
 @pytest.mark.parametrize(
     ("arguments", "reason"),
     [
-        (("M5",), "Choose from: LC, CBD"),
+        (("M9",), "Choose from: LC, CBD"),
         (("LC", "55-120"), "0-100"),
         (("LC", "55-89", None, "clp=3"), "Did you mean 'clip'"),
         (("LC", "55-89", None, "clip=40"), "Choose from 0 to 34"),

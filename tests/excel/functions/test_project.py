@@ -183,3 +183,14 @@ print(sorted({"statsmodels", "scipy.optimize", "scipy.stats", "pandas"} & set(sy
         [sys.executable, "-c", script], cwd=PROJECT, capture_output=True, text=True
     )
     assert run.stdout == "[]\n", run.stderr
+
+
+def test_the_words_that_blocks_and_actuaries_use_are_understood():
+    block = england_block()
+    assert england_block("Lee-Carter", "exclude=none") == block
+    assert projected(block, 5, "lookback=all; exclude=none; period=RWD") == projected(block, 5, "")
+    compared = call("MORT_COMPARE", england_cells(), "Lee Carter")
+    assert [row[0] for row in compared[1:]] == ["LC"]
+    cbd = england_block("M5")
+    assert call("MORT_GET", cbd, "model") == "CBD"
+    assert call("MORT_FAN", cbd, "kappa2", 5) == call("MORT_FAN", cbd, "kappa", 5, None, "index=2")

@@ -1,7 +1,7 @@
 """Which models forecast well, out of sample."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -66,9 +66,7 @@ def backtest_table(
     by, level = options.choice("by", list(_KEYS)), read_share(options, "level", LEVEL)
     past = Hindsight(grid, max(horizon, ensemble.HORIZON), options.integers("exclude"))
     origins = forecasts.read_origins(past, options)
-    forecasters = {name: _forecaster(name, past, options) for name in names}
-    member_fits = len(forecasts.MEMBER_MODELS) * (len(origins) + ensemble.ORIGINS)
-    past.check_work(len(origins) * len(forecasters) + member_fits * (ENSEMBLE in names))
+    forecasters = _forecasters(names, past, len(origins), options)
     header = [
         "model",
         *_KEYS[by],
@@ -83,16 +81,26 @@ def backtest_table(
     return noted_rows([*header, *_STATISTICS], rows)
 
 
-def _forecaster(name: str, past: Hindsight, options: Options) -> Callable[[int], Prediction]:
-    if name == NAIVE:
-        return partial(naive_trend, past)
-    if name == ENSEMBLE:
-        members = forecasts.members(forecasts.MEMBER_MODELS, options)
-        return partial(ensemble.predict_from, past, members)
-    projection = replace(
-        read_projection_settings(options), drift_uncertainty=options.flag("drift_uncertainty", True)
-    )
-    return partial(past.predict, Method(read_fit_settings(name, options), projection))
+def _forecasters(
+    names: Sequence[str], past: Hindsight, origins: int, options: Options
+) -> dict[str, Callable[[int], Prediction]]:
+    forecasters: dict[str, Callable[[int], Prediction]] = {}
+    work: dict[Method, int] = {}
+    for name in names:
+        if name == NAIVE:
+            forecasters[name] = partial(naive_trend, past)
+        elif name == ENSEMBLE:
+            members = forecasts.members(forecasts.MEMBER_MODELS, options)
+            forecasters[name] = partial(ensemble.predict_from, past, members)
+            work |= dict.fromkeys(members, origins + ensemble.ORIGINS)
+        else:
+            uncertain = options.flag("drift_uncertainty", True)
+            projection = replace(read_projection_settings(options), drift_uncertainty=uncertain)
+            method = Method(read_fit_settings(name, options), projection)
+            forecasters[name] = partial(past.predict, method)
+            work.setdefault(method, origins)
+    past.check_work(work)
+    return forecasters
 
 
 def _rows(found: Backtest, by: str) -> Rows:

@@ -26,7 +26,7 @@ from xlmort.excel.reading.simulation import (
 )
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
 from xlmort.excel.stored.fit import KIND, fit_from_block
-from xlmort.excel.stored.populations import GROUP, KINDS, POPULATION, population_fit
+from xlmort.excel.stored.populations import GROUP, KINDS, population_fit
 from xlmort.excel.writing import columns_to_cells
 from xlmort.life.survival import Survival
 from xlmort.models.fit import Fit
@@ -50,7 +50,7 @@ _SHARED_OPTIONS = (
     category="Fit and project",
     returns="table",
     parameters=[
-        POPULATION,
+        Parameter("fit", "The whole block from MORT_FIT or MORT_COHERENT, as in B2#."),
         Parameter("quantity", 'ex (life expectancy), or annuity with the option "interest=4%".'),
         Parameter("age", "Exact age, whole or fractional."),
         Parameter("year", "The calendar year at that age, after the last year of the data."),

@@ -53,6 +53,6 @@ def ensemble(
     horizon = forecasts.read_horizon(options, HORIZON)
     origins = options.integer("origins", ORIGINS, 3, limits.FIT_YEARS.most)
     past = Hindsight(grid, horizon, methods[0].fitting.exclude)
-    past.check_work(len(names) * min(origins + 1, len(grid.years)))
+    past.check_work(dict.fromkeys(methods, min(origins, len(grid.years) // 2) + 1))
     learnt = stack(past, methods, past.last_year, origins, horizon)
     return ensemble_to_block(learnt.ensemble(past), learnt, source, grid.notes).to_cells()

@@ -8,20 +8,26 @@ from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.projection import read_projection_settings
 from xlmort.excel.reading.simulation import SIMULATION_OPTIONS, percent, read_paths, read_shares
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
-from xlmort.excel.stored.populations import GROUP, KINDS, POPULATION, population_fit
+from xlmort.excel.stored import ensemble
+from xlmort.excel.stored.populations import GROUP, KINDS, population_fit
 from xlmort.excel.writing import columns_to_cells, in_measure
 from xlmort.projection import fan
 from xlmort.projection.project import Forecast, forecast
 
+_RATES = ("q", "m")
+_QUANTITIES = ("kappa", "gamma", *_RATES, "kappa1", "kappa2", "kappa3")
+
 
 @worksheet_function(
     "MORT_FAN",
-    "The median and prediction bands of an index or a rate, year by year, by simulation.",
+    "The median and prediction bands of an index or a rate, year by year.",
     category="Fit and project",
     returns="table",
     parameters=[
-        POPULATION,
-        Parameter("quantity", "kappa (a period index), gamma (the cohort effect), q or m."),
+        Parameter("fit", "The whole block from MORT_FIT, MORT_COHERENT or MORT_ENSEMBLE."),
+        Parameter(
+            "quantity", "kappa, kappa2 or kappa3 (period indices), gamma (cohort), q or m."
+        ),
         Parameter("horizon", "How many years to project."),
         Parameter("age", "For q and m: one of the fitted ages.", optional=True),
         OPTIONS,
@@ -38,18 +44,26 @@ from xlmort.projection.project import Forecast, forecast
 def fan_table(
     fit: Argument, quantity: Argument, horizon: Argument, age: Argument, options: Options
 ) -> Result:
-    fitted = population_fit(read_block(fit, *KINDS), options)
-    name = quantity.choice(("kappa", "gamma", "q", "m"))
+    block = read_block(fit, *KINDS, ensemble.KIND)
+    name = quantity.choice(_QUANTITIES)
     years = horizon.integer(low=1, high=limits.HORIZON.most)
-    future = forecast(fitted, years, read_projection_settings(options, fitted))
-    levels = read_shares(options, "levels", fan.LEVELS)
-    found = fan.fan(
-        _quantity(future, name, age, options),
-        levels,
-        read_paths(options),
-        options.seed(),
-        history=options.flag("history"),
-    )
+    levels, history = read_shares(options, "levels", fan.LEVELS), options.flag("history")
+    if block.kind == ensemble.KIND:
+        if name not in _RATES:
+            raise quantity.error("an ensemble has no index of its own. Choose q or m.")
+        found = fan.ensemble_fan(
+            ensemble.ensemble_from_block(block),
+            age.integer(),
+            years,
+            levels,
+            drift_uncertainty=options.flag("drift_uncertainty"),
+            history=history,
+        )
+    else:
+        fitted = population_fit(block, options)
+        future = forecast(fitted, years, read_projection_settings(options, fitted))
+        shown = _quantity(future, name, age, options)
+        found = fan.fan(shown, levels, read_paths(options), options.seed(), history=history)
     columns = {"median": found.median}
     for level, lower, upper in zip(levels, found.lower, found.upper, strict=True):
         columns |= {f"lower {percent(level)}": lower, f"upper {percent(level)}": upper}
@@ -59,10 +73,12 @@ def fan_table(
 
 
 def _quantity(future: Forecast, name: str, age: Argument, options: Options) -> fan.Quantity:
-    if name in ("q", "m"):
+    if name in _RATES:
         return fan.death_probability(future, age.integer())
     if not age.omitted:
         raise age.error(f"{name} does not vary by age. Leave the age out.")
     if name == "gamma":
         return fan.cohort_effect(future)
+    if name != "kappa":
+        return fan.period_index(future, int(name[-1]))
     return fan.period_index(future, options.integer("index", 1, 1, len(future.period)))

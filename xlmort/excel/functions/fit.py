@@ -4,7 +4,12 @@ from xlmort.excel.argument import Argument
 from xlmort.excel.cells import Result
 from xlmort.excel.options import Options
 from xlmort.excel.reading.experience import AGES, EXPERIENCE, YEARS
-from xlmort.excel.reading.fitting import FIT_OPTIONS, MODEL_NAMES, read_fit_settings, read_source
+from xlmort.excel.reading.fitting import (
+    FIT_OPTIONS,
+    read_fit_settings,
+    read_model_name,
+    read_source,
+)
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
 from xlmort.excel.stored.fit import fit_to_block
 
@@ -28,6 +33,6 @@ from xlmort.excel.stored.fit import fit_to_block
 def fit(
     experience: Argument, model: Argument, ages: Argument, years: Argument, options: Options
 ) -> Result:
-    settings = read_fit_settings(model.choice(MODEL_NAMES, "LC"), options)
+    settings = read_fit_settings(read_model_name(model), options)
     grid, source = read_source(experience, ages.span(), years.span(), options)
     return fit_to_block(settings.fit(grid), source).to_cells()

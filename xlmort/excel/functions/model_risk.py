@@ -69,7 +69,7 @@ def model_risk(
     horizon = forecasts.read_horizon(options, HORIZON)
     past = Hindsight(grid, max(horizon, ensemble.HORIZON), members[0].fitting.exclude)
     origins = forecasts.read_origins(past, options)
-    past.check_work(len(names) * (len(origins) + ensemble.ORIGINS + 1))
+    past.check_work(dict.fromkeys(members, len(origins) + ensemble.ORIGINS + 1))
 
     exact_age = age.number(low=0, high=limits.OLDEST_AGE)
     annuity = read_life_annuity(exact_age, options)

@@ -14,8 +14,20 @@ from xlmort.models.catalogue import M8, MODELS, RH, named_model
 from xlmort.models.fit import AUTO, HUNT_VILLEGAS, USUAL
 from xlmort.models.settings import FitSettings
 from xlmort.tables.experience import Experience, Span
+from xlmort.tables.spelling import header_key
 
 MODEL_NAMES = tuple(MODELS)
+_OTHER_NAMES = {
+    "leecarter": "LC",
+    "m1": "LC",
+    "cairnsblakedowd": "CBD",
+    "m5": "CBD",
+    "ageperiodcohort": "APC",
+    "m3": "APC",
+    "renshawhaberman": "RH",
+    "plat2": "PLAT",
+}
+"""Cairns and others' M2 is not here: it is RH with a free cohort loading, which is an option."""
 
 FITTED_EXPERIENCE = Parameter(
     "experience", "The range that the fit was made from. The fit's own filter and spans apply."
@@ -41,10 +53,22 @@ def read_model_names(
     models: Argument, default: Sequence[str], others: Sequence[str] = ()
 ) -> list[str]:
     words = models.words()
+    if [header_key(word) for word in words] == ["all"]:
+        return list(MODEL_NAMES)
+    if header_key("".join(words)) in _OTHER_NAMES:
+        words = ["".join(words)]
     with models.blamed():
-        return list(
-            dict.fromkeys(choose(word, (*MODEL_NAMES, *others)) for word in words or default)
-        )
+        return list(dict.fromkeys(_model_name(word, others) for word in words or default))
+
+
+def read_model_name(model: Argument) -> str:
+    text = model.text("LC")
+    with model.blamed():
+        return _model_name(text)
+
+
+def _model_name(text: str, others: Sequence[str] = ()) -> str:
+    return _OTHER_NAMES.get(header_key(text)) or choose(text, (*MODEL_NAMES, *others))
 
 
 def read_fit_settings(name: str, options: Options, clip: int = 0) -> FitSettings:

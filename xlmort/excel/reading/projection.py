@@ -10,7 +10,8 @@ from xlmort.excel.registry import Parameter
 from xlmort.models.fit import Fit
 from xlmort.projection.orders import AUTO, Process
 from xlmort.projection.project import DEFAULT_SETTINGS, JUMPOFFS, ProjectionSettings
-from xlmort.projection.time_series import Order
+from xlmort.projection.time_series import RANDOM_WALK, Order
+from xlmort.tables.spelling import header_key
 
 FIT = Parameter("fit", "The whole block that MORT_FIT returned, as in B2#.")
 
@@ -59,11 +60,12 @@ def read_projection_settings(options: Options, fit: Fit | None = None) -> Projec
     if fit is not None:
         kept = set(fit.years.tolist()) - {*fit.exclude, *exclude}
         years = max(kept, default=int(fit.years[-1])) - int(fit.years[0]) + 1
+    limited = options.has("lookback") and options.text("lookback").lower() != "all"
     return ProjectionSettings(
         period=_process(options, "period", DEFAULT_SETTINGS.period),
         cohort=cohort,
         jumpoff=options.choice("jumpoff", JUMPOFFS) if options.has("jumpoff") else JUMPOFFS[0],
-        lookback=options.integer("lookback", 0, 2, years) if options.has("lookback") else None,
+        lookback=options.integer("lookback", 0, 2, years) if limited else None,
         exclude=tuple(sorted(set(exclude))),
         drift_uncertainty=options.has("drift_uncertainty") and options.flag("drift_uncertainty"),
         allow_unconverged=options.has("unconverged")
@@ -72,7 +74,9 @@ def read_projection_settings(options: Options, fit: Fit | None = None) -> Projec
 
 
 def parse_order(text: str) -> Order:
-    """`1 1 0`, `1,1,0` or `ARIMA(1,1,0)`."""
+    """`1 1 0`, `1,1,0` or `ARIMA(1,1,0)`; or `rwd`."""
+    if header_key(text) in ("rwd", "mrwd", "randomwalk", "randomwalkwithdrift"):
+        return RANDOM_WALK
     found = _ORDER.fullmatch(" ".join(text.split()))
     if found is None:
         raise XlmortError(f"{show(text)} is not an order. Give p, d and q, such as 1 1 0.")

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from xlmort.errors import spans
+from xlmort.errors import listing, spans
 from xlmort.excel.blocks import Block
 from xlmort.excel.cells import Cell, Rows
 from xlmort.excel.stored.fit import fit_from_tables, fit_to_tables
@@ -34,11 +34,16 @@ def ensemble_to_block(
         "converged": all(fit.converged for fit in fits.values()),
         **source,
     }
-    by_member = {member.name: each for member, each in zip(members, weights.T, strict=True)}
     by_model = {name: weights[:, models == name].sum(axis=1) for name in fits}
     tables: dict[str, Rows] = {
         "model_weights": columns_to_cells({"horizon": horizons, **by_model}),
-        "weights": columns_to_cells({"horizon": horizons, **by_member}),
+        "weights": columns_to_cells(
+            {
+                "member": [member.name for member in members for _ in horizons],
+                "horizon": [*horizons] * len(members),
+                "weight": weights.T.ravel(),
+            }
+        ),
         "members": columns_to_cells(
             {
                 "model": models,
@@ -51,9 +56,11 @@ def ensemble_to_block(
     }
     for name, fit in fits.items():
         tables |= fit_to_tables(fit, name)
-    own = [
-        f"{name}: {note}" for name, fit in fits.items() for note in fit.notes if note not in notes
-    ]
+    models_with: dict[str, list[str]] = {}
+    for name, fit in fits.items():
+        for note in fit.notes:
+            models_with.setdefault(note, []).append(name)
+    own = [f"{listing(names)}: {note}" for note, names in models_with.items() if note not in notes]
     return Block(KIND, fields, tables, [*notes, *stack.notes, *own])
 
 
@@ -67,4 +74,4 @@ def ensemble_from_block(block: Block) -> Ensemble:
         )
         for model, jumpoff, years in zip(*columns, strict=True)
     ]
-    return Ensemble(members, block.numbers("weights")[:, 1:])
+    return Ensemble(members, block.column("weights", "weight").reshape(len(members), -1).T)

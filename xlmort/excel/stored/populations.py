@@ -5,12 +5,10 @@ from xlmort.excel.blocks import Block
 from xlmort.excel.cells import show
 from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.table import class_key
-from xlmort.excel.registry import Parameter
 from xlmort.excel.stored import coherent, fit
 from xlmort.models.fit import Fit
 
 KINDS = (fit.KIND, coherent.KIND)
-POPULATION = Parameter("fit", "The whole block from MORT_FIT or MORT_COHERENT, as in B2#.")
 GROUP = Option("group", "For a block from MORT_COHERENT: the group that is wanted.")
 
 
