@@ -120,6 +120,7 @@ class Page(Tables):
                 self._put(self._row, _VALUE, text, style, shown_as)
                 self._formats.append(Format(area, style, shown_as))
                 self._merged.append(area)
+                self._heights |= dict.fromkeys(range(area.row, area.last_row + 1), DEFAULT_HEIGHT)
                 self._row += lines
         return name
 

@@ -17,10 +17,15 @@ from xlmort.excel.macros.button import (
 )
 from xlmort.excel.macros.help import help_sheet
 from xlmort.excel.macros.importing import FILE_FILTER, imported_sheets
+from xlmort.sheets.pages.causes import CausesSource, causes_page
 from xlmort.sheets.pages.fit import compare_page, fit_page
 from xlmort.sheets.pages.life import life_expectancy_page, loaded_rates_page
+from xlmort.sheets.pages.lives import LivesSource
+from xlmort.sheets.pages.neural import neural_page
 from xlmort.sheets.pages.pricing import pricing_page
 from xlmort.sheets.pages.project import project_page
+from xlmort.sheets.pages.scorecard import tree_and_scorecard_page
+from xlmort.sheets.pages.scores import ScoringSource, score_page
 from xlmort.sheets.pages.simulate import simulate_page
 from xlmort.sheets.pages.smooth import smooth_selection
 from xlmort.sheets.pages.sources import ExperienceSource, FitSource, RatesSource
@@ -146,6 +151,44 @@ _PRICE = (
     ),
 )
 
+_RISK = (
+    Button(
+        "tree_and_scorecard",
+        "Risk",
+        "Tree and scorecard",
+        "ChartTypeBarInsertGallery",
+        "Finds the factors that drive mortality, makes a scorecard, and tests both on held-out "
+        "lives. Click in a table of lives with deaths, exposure and risk factors first.",
+        _page(tree_and_scorecard_page, LivesSource.read, "Lives"),
+    ),
+    Button(
+        "score_lives",
+        "Risk",
+        "Score lives",
+        "CalculateNow",
+        "Multiplies each life's weights in a scorecard. Click on a Tree and scorecard sheet or in "
+        "a scorecard to type lives, or in a table of lives to type weights.",
+        _page(score_page, ScoringSource.read, "Scorecard", "Lives"),
+    ),
+    Button(
+        "causes_of_death",
+        "Risk",
+        "Causes of death",
+        "ChartTypeXYScatterInsertGallery",
+        "Tests how well nearest neighbours tell the cause of death. Click in a table with a column "
+        "headed cause, and others such as age and deaths, first.",
+        _page(causes_page, CausesSource.read, "Causes"),
+    ),
+    Button(
+        "neural_surface",
+        "Risk",
+        "Neural surface",
+        "ChartTypeOtherInsertGallery",
+        f"Trains a neural network on death rates, and tests it on later years. {_IN_EXPERIENCE}",
+        _page(neural_page, ExperienceSource.read, "Experience"),
+    ),
+)
+
 _EXAMPLES = sorted(starmap(_template, TEMPLATES.items()), key=lambda button: not button.menu)
 
 _TOOLS = (
@@ -193,4 +236,4 @@ _TOOLS = (
     ),
 )
 
-BUTTONS = (*_DATA, *_MODEL, *_PRICE, *_EXAMPLES, *_TOOLS)
+BUTTONS = (*_DATA, *_MODEL, *_PRICE, *_RISK, *_EXAMPLES, *_TOOLS)

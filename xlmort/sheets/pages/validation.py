@@ -8,7 +8,7 @@ from xlmort.sheets.page import Page
 from xlmort.sheets.pages.lives import LivesSource
 from xlmort.sheets.pages.phrases import options_text
 
-SPLIT = options_text({"test_share": "TestShare", "seed": "SplitSeed"})
+SPLIT = options_text({"test_share": "N(TestShare)", "seed": "SplitSeed"})
 RATIO, COUNT = "0.00", "#,##0"
 _RELATIVITY = Axis("Mortality relative to all held-out lives", "0.0", low=0)
 _PREDICTED, _ACTUAL, _LOWER, _UPPER, _GINI, _NOTES = range(7, 13)
@@ -37,12 +37,16 @@ def add_validation(page: Page, source: LivesSource) -> None:
     by = "TestedFactor"
     for number, each in enumerate(source.factors, 1):
         if each.cuts:
-            cuts = ", ".join(f"{cut:.15g}" for cut in each.cuts)
+            cuts = " ".join(f"{cut:.15g}" for cut in each.cuts)
             name = page.input(
-                f"Bands of {each.column}", f"Cuts_{number}", cuts, "Where bands meet."
+                f"Bands of {each.column}",
+                f"Cuts_{number}",
+                cuts,
+                "Where they meet, with spaces between.",
             )
-            bands = f'{quoted(f"band({each.term}, ")} & {name} & ")"'
-            by = f"IF(TestedFactor = {quoted(each.word)}, {bands}, {by})"
+            listed = f'SUBSTITUTE(TRIM(SUBSTITUTE({name}, ", ", " ")), " ", ", ")'
+            bands = f'{quoted(f"band({each.term}, ")} & {listed} & ")"'
+            by = f'IF(AND(TestedFactor = {quoted(each.word)}, {name} <> ""), {bands}, {by})'
 
     page.heading("On the lives held out")
 
