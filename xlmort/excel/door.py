@@ -1,7 +1,10 @@
 """The one door through which every host calls a worksheet function."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain, repeat
+from operator import is_
+from typing import cast
 
 import numpy as np
 
@@ -37,6 +40,8 @@ def call(name: str, *args: object, origins: Sequence[Address | None] = ()) -> Re
     if result is None:
         result = _run(function, arguments)
         _RESULTS.put(key, result, len(result) * len(result[0]) if isinstance(result, list) else 1)
+        if _RESULTS.get(key) is None:
+            return result  # Too large to keep, so there is no kept result to protect by copying.
     return [row.copy() for row in result] if isinstance(result, list) else result
 
 
@@ -79,13 +84,23 @@ def _checked_rows(rows: Rows) -> Rows:
     width = max(map(len, rows))
     limits.RESULT_CELLS.check(len(rows) * width)
     isfinite = math.isfinite
+    unchecked = rows[:1] if _are_finite_floats(rows[1:], width) else rows
     # Row by row, so that a result of a million rows is never held twice.
-    for position, row in enumerate(rows):
+    for position, row in enumerate(unchecked):
         rows[position] = [
             cell if type(cell) is float and isfinite(cell) else _checked_member(cell)
             for cell in row
         ] + [""] * (width - len(row))
     return rows
+
+
+def _are_finite_floats(rows: Rows, width: int) -> bool:
+    """The quick way, for the body of a large table of numbers."""
+    return (
+        set(map(len, rows)) == {width}
+        and all(map(is_, map(type, chain.from_iterable(rows)), repeat(float)))
+        and math.isfinite(sum(cast("Iterable[float]", chain.from_iterable(rows))))
+    )
 
 
 def _checked_member(cell: Cell) -> Cell:
