@@ -36,10 +36,13 @@ def test_published_uk_files_give_the_chain_and_recalculate(tmp_path, capsys):
 
 
 def test_it_prints_the_figures_that_the_file_holds(tmp_path, data, capsys):
+    data.write_text(data.read_text() + "2024,70,F,,1000\n")
     assert main(["new", str(tmp_path / "a.xlsx"), str(data)]) == 0
+    printed = capsys.readouterr().out
+    assert "1 row(s) have missing deaths" in printed
     about = CalamineWorkbook.from_path(tmp_path / "a.xlsx").get_sheet_by_index(0).to_python()
     cached = next(row[1] for row in about if row[0] == "Cohort expectancy, loaded")
-    assert f"Cohort expectancy, loaded  {cached:.2f}\n" in capsys.readouterr().out
+    assert f"Cohort expectancy, loaded  {cached:.2f}\n" in printed
     assert "simulated" not in str(about)
 
 

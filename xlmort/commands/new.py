@@ -58,6 +58,8 @@ def run(arguments: argparse.Namespace) -> int:
     width = max(map(len, workbook.headlines), default=0)
     for label, name in workbook.headlines.items():
         print(f"  {label:{width}}  {_figure(get_values(built.book, name)[0][0])}")
+    for name in workbook.notes:
+        print(f"  {get_values(built.book, name)[0][0]}")
     if problems := error_report(built.book):
         print(problems, file=sys.stderr)
         print("The first inputs do not suit this data. Change them in the file.", file=sys.stderr)

@@ -215,12 +215,15 @@ class Workbook:
 
     If a file must not hold its own results, it holds those of `cached_as`, which has formulas in
     the same cells, and Excel calculates it on opening.
+
+    `notes` names the cells of text that must be read with the headlines.
     """
 
     title: str
     sheets: Sequence[Sheet]
     headlines: Mapping[str, str] = field(default_factory=dict)
     cached_as: "Workbook | None" = None
+    notes: Sequence[str] = ()
 
 
 def on_sheet(sheet: str, reference: Area | str) -> str:

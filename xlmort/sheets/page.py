@@ -150,8 +150,10 @@ class Page(Tables):
         self._merged.append(area)
         self._row += lines
 
-    def notes(self, label: str, block: Placed | str, lines: int = 4) -> None:
+    def notes(self, label: str, block: Placed | str, lines: int = 4, *, name: str = "") -> None:
         """A block's notes, wrapped so that they can be read in full."""
+        if name:
+            self._name(name, str(Area.cell(self._row, _LABEL)))
         joined = f'TEXTJOIN(" ", TRUE, MORT_GET({block}, "notes"))'
         self.remark(f'=SUBSTITUTE({joined}, "notes", {quoted(f"{label}:")}, 1)', lines)
 

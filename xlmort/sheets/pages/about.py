@@ -23,26 +23,34 @@ def with_about_page(
     data: str,
     headlines: Sequence[Headline],
     sheets: Sequence[tuple[Sheet, str]],
+    notes: Sequence[str] = (),
 ) -> Workbook:
     """A workbook of `sheets`, each given with what it does and what to change there.
 
-    `data` says where the data came from, and whether it is simulated.
+    `data` says where the data came from, and whether it is simulated. `notes` names the cells of
+    text that must be read with the headlines.
     """
-    about = _about(title, purpose, data, headlines, {sheet.name: use for sheet, use in sheets})
+    uses = {sheet.name: use for sheet, use in sheets}
+    about = _about(Page("About", title, purpose), data, headlines, notes, uses)
     figures = {each.label: each.name for each in headlines}
-    return Workbook(title, [about, *(sheet for sheet, _ in sheets)], figures)
+    return Workbook(title, [about, *(sheet for sheet, _ in sheets)], figures, notes=tuple(notes))
 
 
 def _about(
-    title: str, purpose: str, data: str, headlines: Sequence[Headline], uses: Mapping[str, str]
+    page: Page,
+    data: str,
+    headlines: Sequence[Headline],
+    notes: Sequence[str],
+    uses: Mapping[str, str],
 ) -> Sheet:
-    page = Page("About", title, purpose)
     page.heading("Data")
     page.text(data)
     page.heading("Headline figures")
     for each in headlines:
         name, formula = f"Headline_{each.name}", f"={each.name}"
         page.result(each.label, name, formula, each.meaning, number_format=each.number_format)
+    for name in notes:
+        page.remark(f"={name}", 3)
     page.heading("The sheets, and what to change")
     for sheet, use in uses.items():
         page.text(use, label=sheet)

@@ -74,7 +74,7 @@ def fit_page(source: ExperienceSource, *, model: str = "LC", clip: int = 0) -> S
         ("Dispersion", "Dispersion", "dispersion", "0.00", "Near 1 if only chance is unexplained."),
     ):
         page.result(label, name, f'=MORT_GET(Fit, "{item}")', meaning, number_format=shown_as)
-    page.notes("Notes", "Fit")
+    page.notes("Notes", "Fit", name="FitNotes")
 
     data = source.reference
     page.block("Fitted model", "Fit", f"=MORT_FIT({data}, Model, {_selection(source)})", columns=4)

@@ -48,4 +48,5 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
             (stress_page(fit, rates), "Set the stresses."),
             (data.sheet, "Deaths and central exposures. Rows added below are used too."),
         ],
+        notes=["FitNotes"],
     )

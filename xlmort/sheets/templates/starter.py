@@ -46,4 +46,5 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
             ),
             (data.sheet, "Deaths and central exposures. Rows added below are used too."),
         ],
+        notes=["FitNotes"],
     )
