@@ -17,6 +17,8 @@ from xlmort.excel.macros.button import (
 )
 from xlmort.excel.macros.help import help_sheet
 from xlmort.excel.macros.importing import FILE_FILTER, imported_sheets
+from xlmort.sheets.pages.backtest import backtest_page
+from xlmort.sheets.pages.capital import capital_page
 from xlmort.sheets.pages.causes import CausesSource, causes_page
 from xlmort.sheets.pages.fit import compare_page, fit_page
 from xlmort.sheets.pages.life import life_expectancy_page, loaded_rates_page
@@ -107,12 +109,21 @@ _MODEL = (
         _page(compare_page, ExperienceSource.read, "Experience"),
     ),
     Button(
+        "backtest",
+        "Model",
+        "Backtest",
+        "ChartTypeXYScatterInsertGallery",
+        "Scores models on forecasts made in past years, and weights them in an ensemble. "
+        f"{_IN_EXPERIENCE}",
+        _page(backtest_page, ExperienceSource.read, "Experience"),
+    ),
+    Button(
         "project",
         "Model",
         "Project",
         "ChartTypeLineInsertGallery",
         f"Projects a fitted model, and extends its rates to the oldest ages. {_IN_FIT}",
-        _page(project_page, FitSource.read, "Fit"),
+        _page(project_page, FitSource.read, "Fit", "Ensemble"),
     ),
     Button(
         "simulate",
@@ -140,6 +151,15 @@ _PRICE = (
         "DateAndTimeInsert",
         f"Gives period and cohort life expectancy, and a life table. {_IN_RATES}",
         _page(life_expectancy_page, RatesSource.read, "LoadedRates", "Rates"),
+    ),
+    Button(
+        "capital",
+        "Price",
+        "Capital",
+        "AccountingFormat",
+        "Gives an annuity's one-year longevity capital, and its value under each model. "
+        f"{_IN_EXPERIENCE}",
+        _page(capital_page, ExperienceSource.read, "Experience"),
     ),
     Button(
         "pricing",

@@ -11,7 +11,7 @@ from xlmort.sheets.pages.simulate import simulation_options
 from xlmort.sheets.pages.sources import FitSource, RatesSource
 
 FACTOR, MONEY = "0.0000", "#,##0"
-_TERMS = options_text(
+TERMS = options_text(
     {
         "timing": "Timing",
         "frequency": f'IF(Timing = "{annuities.CONTINUOUS}", "", Frequency)',
@@ -24,7 +24,15 @@ _TERMS = options_text(
 def _value(
     rates: str, age: str = "Age", interest: str = "Interest", basis: str = "beyond=hold"
 ) -> str:
-    return f'MORT_ANNUITY({rates}, {age}, {interest}, ValuationYear, , {_TERMS} & "; {basis}")'
+    return f'MORT_ANNUITY({rates}, {age}, {interest}, ValuationYear, , {TERMS} & "; {basis}")'
+
+
+def terms_inputs(page: Page) -> None:
+    """How the annuity is paid. `TERMS` is the formula that passes them on."""
+    page.input("Timing", "Timing", "due", "Due is in advance.", choices=annuities.TIMINGS)
+    page.input("Payments a year", "Frequency", 12, choices=("1", "2", "4", "12"))
+    page.input("Guarantee", "Guarantee", 5, "Years paid whether alive or not.")
+    page.input("Escalation", "Escalation", 0.0, "The yearly rise.", number_format=SHARE)
 
 
 def annuity_page(source: RatesSource) -> Sheet:
@@ -42,10 +50,7 @@ def annuity_page(source: RatesSource) -> Sheet:
     page.input("Interest", "Interest", 0.04, "Annual effective.", number_format=SHARE)
     loading = "The share of the price kept for costs and profit."
     page.input("Expenses and margin", "Charges", 0.03, loading, number_format=SHARE)
-    page.input("Timing", "Timing", "due", "Due is in advance.", choices=annuities.TIMINGS)
-    page.input("Payments a year", "Frequency", 12, choices=("1", "2", "4", "12"))
-    page.input("Guarantee", "Guarantee", 5, "Years paid whether alive or not.")
-    page.input("Escalation", "Escalation", 0.0, "The yearly rise.", number_format=SHARE)
+    terms_inputs(page)
     page.input("Oldest age quoted", "OldestQuoted", 85, "In the table and the charts.")
     page.heading("Results")
     page.result("Age", "AnnuityAge", "=Age")
@@ -140,7 +145,7 @@ def stress_page(fit: FitSource, source: RatesSource) -> Sheet:
     own = {"interest": "Interest", "quantiles": "Confidence"}
     closure = {"closure": "Closure", "max_age": "OldestAge"}
     options = ' & "; " & '.join(
-        [options_text(own | closure), _TERMS, simulation_options(fit.reference)]
+        [options_text(own | closure), TERMS, simulation_options(fit.reference)]
     )
     page.table(
         "Value over the simulated futures",

@@ -27,7 +27,7 @@ def filter_names(source: ExperienceSource) -> list[str]:
     return input_names(source.filters)
 
 
-def _selection_inputs(page: Page, source: ExperienceSource, clip: int) -> None:
+def selection_inputs(page: Page, source: ExperienceSource, clip: int) -> None:
     """Which cells are fitted, and how."""
     filter_inputs(page, source.filters)
     for name, chosen, whole in (
@@ -41,7 +41,7 @@ def _selection_inputs(page: Page, source: ExperienceSource, clip: int) -> None:
     page.input("Years excluded", "Excluded", "", "Such as 2020-2021. Blank for none.")
 
 
-def _selection(source: ExperienceSource) -> str:
+def selection(source: ExperienceSource) -> str:
     """Those inputs as the ages, years and options of MORT_FIT or MORT_COMPARE."""
     settings = options_text({"link": "Link", "clip": "Clip", "exclude": "Excluded"})
     return f"Ages, Years, {filter_options(source.filters)}{settings}"
@@ -59,7 +59,7 @@ def fit_page(source: ExperienceSource, *, model: str = "LC", clip: int = 0) -> S
     page.heading("Inputs")
     models = "LC is Lee-Carter, and RH is Renshaw-Haberman."
     page.input("Model", "Model", model, models, choices=MODEL_NAMES)
-    _selection_inputs(page, source, clip)
+    selection_inputs(page, source, clip)
     terms = "Which beta and kappa, if the model has several."
     page.input("Period term charted", "ChartedTerm", 1, terms, choices=("1", "2", "3"))
 
@@ -77,7 +77,7 @@ def fit_page(source: ExperienceSource, *, model: str = "LC", clip: int = 0) -> S
     page.notes("Notes", "Fit", name="FitNotes")
 
     data = source.reference
-    page.block("Fitted model", "Fit", f"=MORT_FIT({data}, Model, {_selection(source)})", columns=4)
+    page.block("Fitted model", "Fit", f"=MORT_FIT({data}, Model, {selection(source)})", columns=4)
     page.grid(
         "Scaled deviance residuals by age and year: red where deaths exceed the model's",
         "Residuals",
@@ -183,11 +183,11 @@ def compare_page(source: ExperienceSource, *, clip: int = 3, follows_fit: bool =
     criteria = "BIC puts a higher price on parameters."
     page.input("Rank by", "RankBy", "BIC", criteria, choices=("AIC", "BIC"))
     if not follows_fit:
-        _selection_inputs(page, source, clip)
+        selection_inputs(page, source, clip)
     page.heading("Results")
     page.result("Best model", "BestModel", "=INDEX(Comparison, 2, 1)", "The first in the table.")
 
-    options = f'{_selection(source)} & "; rank=" & RankBy'
+    options = f'{selection(source)} & "; rank=" & RankBy'
     comparison = f"MORT_COMPARE({source.reference}, Models, {options})"
     table = page.table(
         "Models, best first",

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from xlmort.sheets.layout import Workbook
 from xlmort.sheets.pages.about import Headline, with_about_page
 from xlmort.sheets.pages.annuity import FACTOR, MONEY, annuity_page, stress_page
+from xlmort.sheets.pages.backtest import backtest_page
+from xlmort.sheets.pages.capital import capital_page
 from xlmort.sheets.pages.fit import compare_page, fit_page
 from xlmort.sheets.pages.life import life_expectancy_page
 from xlmort.sheets.pages.phrases import SHARE, YEARS_OF_LIFE
@@ -27,6 +29,7 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
         [
             *data.headlines,
             Headline("Closest fit", "BestModel", meaning="Which need not project best."),
+            Headline("Best forecaster", "BestForecaster", meaning="Of those backtested."),
             Headline("Age", "Age"),
             Headline("Year", "ValuationYear"),
             Headline("Cohort expectancy", "CohortExpectancy", YEARS_OF_LIFE, "Years."),
@@ -34,6 +37,7 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
             Headline("Annuity rate", "AnnuityRate", SHARE, "Income as a share of the price."),
             Headline("Income in the first year", "Income", MONEY),
             Headline("Cost of lighter mortality", "LongevityCost", SHARE, "The rise in value."),
+            Headline("One-year capital", "OneYearCapital", SHARE, "Rough until paths are raised."),
         ],
         [
             (
@@ -41,11 +45,16 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
                 "Choose the model, sex, ages and years. See the residuals.",
             ),
             (compare_page(data.source, follows_fit=True), "See how other models fit those cells."),
+            (backtest_page(data.source, follows_fit=True), "See which models have forecast well."),
             (project_page(fit), "Choose the ARIMA orders, the horizon and the closure."),
             (simulate_page(fit, follows_project=True), "See fans of the indices and the rates."),
             (life_expectancy_page(rates), "Choose the annuitant's age and the year."),
             (annuity_page(rates), "Set the price, the interest and the annuity's terms."),
             (stress_page(fit, rates), "Set the stresses."),
+            (
+                capital_page(data.source, follows_annuity=True),
+                "See one-year capital and model risk. Raise the paths for real use.",
+            ),
             (data.sheet, "Deaths and central exposures. Rows added below are used too."),
         ],
         notes=["FitNotes"],

@@ -1,0 +1,165 @@
+"""The Capital page: what it costs for the trend, or the model, to be wrong."""
+
+from xlmort.excel.reading.fitting import MODEL_NAMES
+from xlmort.excel.reading.forecasts import MEMBER_CLIP
+from xlmort.pricing import capital
+from xlmort.sheets.charts import bar_chart
+from xlmort.sheets.layout import Axis, Sheet
+from xlmort.sheets.page import Page
+from xlmort.sheets.pages import backtest
+from xlmort.sheets.pages.annuity import FACTOR, MONEY, TERMS, terms_inputs
+from xlmort.sheets.pages.backtest import ERROR, FIRST_MODELS, NOTE_FORMATS, NOTE_WIDTHS
+from xlmort.sheets.pages.fit import selection, selection_inputs
+from xlmort.sheets.pages.phrases import SHARE, options_text, spread_ages
+from xlmort.sheets.pages.project import closure_input, process_inputs, process_options
+from xlmort.sheets.pages.sources import ExperienceSource
+
+_FIRST_PATHS = 200
+"""Each path is a refit, and the whole annuity workbook must recalculate in seconds."""
+_VIEWS = (
+    ("One-year view", "OneYear", "one_year", "A year's news, and a refit."),
+    ("Flat stress", "Stress", "stress", "Every q lower for ever."),
+    ("Run-off view", "RunOff", "run_off", "The whole future, on the same paths."),
+)
+
+
+def capital_page(source: ExperienceSource, *, follows_annuity: bool = False) -> Sheet:
+    """With `follows_annuity` it uses the inputs of the annuity workbook's other pages."""
+    page = Page(
+        "Capital",
+        "Longevity capital and model risk",
+        "Values an annuity at the start of the year after the data: how far a year of news could "
+        "raise that value, and how far another model would move it."
+        + " The fit, the annuity, the stress and the models are those of the earlier sheets."
+        * follows_annuity,
+        charts_beside=True,
+    )
+    page.heading("Inputs")
+    paths = "For real use 1,000 or more. Each is a refit."
+    page.input("Paths", "CapitalPaths", _FIRST_PATHS, paths, number_format="#,##0")
+    if not follows_annuity:
+        _own_inputs(page, source)
+    _results(page)
+
+    closure = {"closure": "Closure"} | ({"max_age": "OldestAge"} if follows_annuity else {})
+    annuity = f'{TERMS} & "; " & {options_text(closure)}'
+    drawn = {"paths": "CapitalPaths", "seed": "Seed", "drift_uncertainty": "DriftUncertainty"}
+    settings = options_text(drawn | {"level": "Confidence", "stress": "MortalityFall"})
+    fit, data = "Fit" if follows_annuity else "CapitalFit", source.reference
+    _chart_views(page)
+    _model_risk(
+        page,
+        f"MORT_MODELRISK({data}, Age, Interest, TestedModels, {selection(source)} & "
+        f'"; " & {backtest.TRIAL_OPTIONS} & "; " & {annuity})',
+    )
+    options = ' & "; " & '.join([settings, process_options(fit), annuity])
+    page.table(
+        "Value-at-risk in full",
+        "ValueAtRisk",
+        f"=MORT_VAR({fit}, {data}, Age, Interest, {options})",
+        ["@", "@"],
+        widths=[19, 24],
+    )
+    if not follows_annuity:
+        page.block("Fitted model", fit, f"=MORT_FIT({data}, Model, {selection(source)})", columns=4)
+    return page.sheet()
+
+
+def _own_inputs(page: Page, source: ExperienceSource) -> None:
+    page.input("Seed", "Seed", 1, "One seed always gives one result.")
+    page.input("Confidence", "Confidence", capital.LEVEL, number_format="0.0%")
+    page.input("Flat stress", "MortalityFall", capital.STRESS, "The fall in q.", number_format="0%")
+    page.heading("The annuity")
+    page.input("Age", "Age", spread_ages(source.chosen_ages)[0], "An age that is fitted.")
+    page.input("Income in the first year", "Income", 10_000, number_format=MONEY)
+    page.input("Interest", "Interest", 0.04, "Annual effective.", number_format=SHARE)
+    terms_inputs(page)
+    page.heading("The model for capital")
+    page.input("Model", "Model", "LC", choices=MODEL_NAMES)
+    selection_inputs(page, source, MEMBER_CLIP)
+    process_inputs(page)
+    drift = "Whether to allow for error in the trend."
+    page.input("Uncertain drift", "DriftUncertainty", "no", drift, choices=("no", "yes"))
+    closure_input(page)
+    page.heading("The models compared")
+    further = "For real use add RH M6 M7. It is slower."
+    page.input("Models", "TestedModels", " ".join(FIRST_MODELS), further)
+    backtest.trial_inputs(page)
+
+
+def _statistic(name: str) -> str:
+    return f'=VLOOKUP("{name}", ValueAtRisk, 2, FALSE)'
+
+
+def _results(page: Page) -> None:
+    page.heading("Capital, as a share of the best estimate")
+    page.result("Valued at the start of", "CapitalYear", _statistic("year"))
+    best = _statistic("best_estimate")
+    page.result("Best estimate", "CapitalBase", best, "Of 1 a year.", number_format=FACTOR)
+    for label, name, row, meaning in _VIEWS:
+        share = _statistic(f"{row}_capital")
+        page.result(label, f"{name}Capital", share, meaning, number_format=SHARE)
+    noise = "Of the one-year view. More paths lower it."
+    error = _statistic("one_year_se")
+    page.result("Standard error", "OneYearError", error, noise, number_format=SHARE)
+    values = "INDEX(ModelRisk, 0, 2)"
+    page.result(
+        "Spread of the models",
+        "ModelSpread",
+        f"=(MAX({values}) - MIN({values})) / CapitalBase",
+        "Highest less lowest, on default projections.",
+        number_format=SHARE,
+    )
+    first_note = 'MATCH("note", INDEX(ValueAtRisk, 0, 1), 0)'
+    notes = (
+        f"INDEX(ValueAtRisk, SEQUENCE(ROWS(ValueAtRisk) - {first_note} + 1, 1, {first_note}), 2)"
+    )
+    page.remark(f'=IF(ISNUMBER({first_note}), "Notes: " & TEXTJOIN(" ", TRUE, {notes}), "")', 4)
+
+
+def _chart_views(page: Page) -> None:
+    labels = ";".join(f'"{label}"' for label, *_ in _VIEWS)
+    shares = ", ".join(f"{name}Capital" for _, name, *_ in _VIEWS)
+    table = page.columns(
+        "Capital",
+        "Views",
+        [
+            ("view", "ViewNames", f"={{{labels}}}", "@"),
+            ("share", "ViewShares", f"=CHOOSE(SEQUENCE(ROWS(ViewNames)), {shares})", SHARE),
+            ("amount", "ViewAmounts", "=Income * CapitalBase * ViewShares", MONEY),
+        ],
+        widths=[16, 9, 13],
+        rows=len(_VIEWS),
+    )
+    share = Axis("Share of the best estimate", "0.0%")
+    page.chart(bar_chart("Three measures of longevity risk", "Measure", share, [table.series(2)]))
+
+
+def _model_risk(page: Page, call: str) -> None:
+    """A model that cannot be fitted or tested has empty cells, and the reason in its note."""
+    rows = len(MODEL_NAMES) + 1
+    table = page.table(
+        "The annuity under each model, beside its backtest error",
+        "ModelRisk",
+        f'=IFNA({call}, "")',
+        ["@", FACTOR, SHARE, ERROR, ERROR, "0.000", *NOTE_FORMATS],
+        widths=[12, 9, 18, 9, 9, 9, *NOTE_WIDTHS],
+        rows=rows,
+    )
+    value, ensemble = table.below_header(2), f"INDEX({table}, ROWS({table}), 2)"
+    valued = f'=IF(ISNUMBER({value}), Income * {{}}, "none")'
+    money = page.columns(
+        "Model risk in money",
+        "ModelCosts",
+        [
+            ("model", "ValuedModels", f"={table.below_header(1)}", "@"),
+            ("value", "ModelValues", valued.format(value), MONEY),
+            ("above the ensemble", "ModelGaps", valued.format(f"({value} - {ensemble})"), MONEY),
+        ],
+        widths=[12, 14, 19],
+        rows=rows,
+    )
+    gap = Axis("Value of the income, less the ensemble's", MONEY)
+    page.chart(bar_chart("Model risk in money", "Model", gap, [money.series(3)]))
+    error = Axis("Root mean square error in log m", "0.00", low=0)
+    page.chart(bar_chart("Backtest error of each model", "Model", error, [table.series(4)]))
