@@ -12,13 +12,18 @@ PROJECT = Path(__file__).resolve().parents[1]
 SHARED = PROJECT.parent / "shared"
 
 
+def is_missing(what):
+    """Skip the running test, or in CI fail it."""
+    if os.environ.get("CI"):
+        pytest.fail(f"CI needs {what}")
+    pytest.skip(f"{what} is not here")
+
+
 def shared_path(name):
-    """A file such as `data/uk.csv`. Without it the test is skipped, or in CI fails."""
+    """A file such as `data/uk.csv`."""
     path = SHARED / name
     if not path.exists():
-        if os.environ.get("CI"):
-            pytest.fail(f"CI needs ../shared/{name}")
-        pytest.skip(f"../shared/{name} is not here")
+        is_missing(f"../shared/{name}")
     return path
 
 

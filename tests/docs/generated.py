@@ -13,9 +13,9 @@ _FUNCTIONS = """# Function reference
 them are separated by spaces. An option that is unknown, or would have no effect, is an error.
 [Data shapes](data.md) says what ranges may hold. `MORT_HELP` shows this page in a sheet.
 
-A failure is an Excel error. A function that returns a table puts the reason in the cell to the right,
-and `MORT_WHY(cell)` gives the reason for any. Where a scalar argument is given a range, the result
-fills a range too, and only the bad cells fail.
+A failure is an Excel error. A function that returns a table puts the reason in the cell to the
+right, and `MORT_WHY(cell)` gives the reason for any. Where a scalar argument is given a range, the
+result fills a range too, and only the bad cells fail.
 
 The examples use these names, for simulated data:
 
@@ -35,9 +35,9 @@ _LIMITS = f"""# Limits
 Input past a limit is refused at once, with a message that says what to change. The limits are set
 above real use, so that nothing typed in a cell can exhaust memory or hold Excel for minutes.
 
-Ages run from 0 to {limits.OLDEST_AGE}, and years from {limits.FIRST_YEAR} to {limits.LAST_YEAR}. XML \
-that declares entities is refused. No worksheet function reads a file that a cell names, or evaluates
-a cell's text. Units of work bound the product of sizes that are each allowed alone.
+Ages run from 0 to {limits.OLDEST_AGE}, and years from {limits.FIRST_YEAR} to {limits.LAST_YEAR}.
+XML that declares entities is refused. No worksheet function reads a file that a cell names, or
+evaluates a cell's text. Units of work bound the product of sizes that are each allowed alone.
 
 | The most | Of | Past it |
 |---:|---|---|

@@ -19,6 +19,7 @@ import threading
 import zipfile
 from pathlib import Path
 
+from tests.shared import is_missing
 from xlmort.excel import registry
 from xlmort.excel.answers import answer
 from xlmort.excel.calculator.loading import load_book
@@ -133,7 +134,8 @@ def _rewritten(book, change):
 
 def _run(folder, package, macro):
     soffice = shutil.which("soffice")
-    assert soffice, "Install LibreOffice Calc: these tests need its soffice command."
+    if not soffice:
+        is_missing("LibreOffice Calc's soffice command")
     (folder / "book.xlsx").write_bytes(package)
     _write_profile(folder)
     for name in ("asked", "answered"):

@@ -38,7 +38,8 @@ def weighted_cells(experience: Experience, clip: int = 0, exclude: Sequence[int]
             f"clip={clip} would leave an age or a year with no cells. Choose from 0 to {most}."
         )
     cohorts = cohort_positions(*weighted.shape)
-    return weighted & (cohorts >= cohorts[-1, first] + clip) & (cohorts <= cohorts[0, last] - clip)
+    eldest, youngest = int(cohorts[-1, first]) + clip, int(cohorts[0, last]) - clip
+    return weighted & (cohorts >= eldest) & (cohorts <= youngest)
 
 
 def _refuse_gaps(experience: Experience, weighted: BoolArray, kept_years: BoolArray) -> None:

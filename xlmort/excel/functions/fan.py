@@ -25,9 +25,7 @@ _QUANTITIES = ("kappa", "gamma", *_RATES, "kappa1", "kappa2", "kappa3")
     returns="table",
     parameters=[
         Parameter("fit", "The whole block from MORT_FIT, MORT_COHERENT or MORT_ENSEMBLE."),
-        Parameter(
-            "quantity", "kappa, kappa2 or kappa3 (period indices), gamma (cohort), q or m."
-        ),
+        Parameter("quantity", "kappa, kappa2 or kappa3 (period indices), gamma (cohort), q or m."),
         Parameter("horizon", "How many years to project."),
         Parameter("age", "For q and m: one of the fitted ages.", optional=True),
         OPTIONS,

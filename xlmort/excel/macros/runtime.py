@@ -72,7 +72,7 @@ def _steps(button_id: str, book: Any, addin_name: str, given: Any) -> Iterator[s
     from xlwings import _xlwindows  # loads only on Windows
 
     writer = LiveWriter(
-        xlwings.Book(impl=_xlwindows.Book(book)),
+        xlwings.Book(impl=_xlwindows.Book(book)),  # type: ignore[no-untyped-call, unused-ignore]
         addin_name,
         shares_names=isinstance(button.action, FromNothing) and button.action.new_book,
     )

@@ -62,4 +62,5 @@ def is_held_out(table: Table, share: float, seed: int) -> BoolArray:
     The stream is apart from that which draws folds from the same seed.
     """
     places = table.positions - table.header_position - 1
-    return np.random.RandomState([seed, 1]).random_sample(places[-1] + 1)[places] < share
+    lots = np.random.RandomState([seed, 1]).random_sample(int(places[-1]) + 1)
+    return lots[places] < share
