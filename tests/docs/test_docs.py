@@ -58,4 +58,5 @@ def test_links_and_function_names_exist(path):
     for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", text):
         assert (path.parent / target).exists(), target
     known = {function.name for function in registry.all_functions()}
-    assert set(re.findall(r"\bMORT_[A-Z]+", text)) <= known
+    declared_there = set(re.findall(r'@worksheet_function\(\s+"(\w+)"', text))
+    assert set(re.findall(r"\bMORT_[A-Z]+", text)) <= known | declared_there
