@@ -116,7 +116,7 @@ End Function
 Public Function XlmortDropDown(ByVal target As Range, ByVal choices As String, ByVal strict As Boolean) As String
     On Error GoTo Failed
     target.Validation.Add xlValidateList, xlValidAlertStop, xlBetween, choices
-    target.Validation.ShowError = strict
+    If Not strict Then target.Validation.ShowError = False
     Exit Function
 Failed:
     XlmortDropDown = "Excel did not take the list " & choices & ": " & Err.Description

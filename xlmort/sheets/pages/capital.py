@@ -110,11 +110,10 @@ def _results(page: Page) -> None:
         "Highest less lowest, on default projections.",
         number_format=SHARE,
     )
-    first_note = 'MATCH("note", INDEX(ValueAtRisk, 0, 1), 0)'
-    notes = (
-        f"INDEX(ValueAtRisk, SEQUENCE(ROWS(ValueAtRisk) - {first_note} + 1, 1, {first_note}), 2)"
-    )
-    page.remark(f'=IF(ISNUMBER({first_note}), "Notes: " & TEXTJOIN(" ", TRUE, {notes}), "")', 4)
+    # A merged cell can hold no array formula, so the notes are cut from the end of the whole table.
+    whole, label = 'TEXTJOIN("|", FALSE, ValueAtRisk)', '"|note|"'
+    notes = f"MID({whole}, FIND({label}, {whole} & {label}), LEN({whole}))"
+    page.remark(f'=SUBSTITUTE(SUBSTITUTE({notes}, {label}, "Notes: ", 1), {label}, " ")', 4)
 
 
 def _chart_views(page: Page) -> None:
