@@ -155,6 +155,21 @@ def test_rh_finds_the_finite_optimum_beyond_a_ridge():
     assert get(block, "loglik") > get(detrended, "loglik") + 10
 
 
+def test_rh_warns_of_an_optimum_whose_trends_cancel_only_within_the_data():
+    data, spans = shared_cells("data/uk.csv"), ("55-89", "1980-2007")
+    observed = at(call("MORT_CRUDE", data, "sex=F; age=55-89"), 89, 2019)
+    usual, detrended = (
+        call("MORT_FIT", data, "RH", *spans, f"sex=F; clip=3; constraint={constraint}")
+        for constraint in ("auto", "hunt-villegas")
+    )
+    assert get(usual, "converged") is True
+    assert at(call("MORT_PROJECT", usual, 12), 89, 2019) < observed / 10
+    assert "UNSAFE TO PROJECT" in notes(usual)
+    assert "UNSAFE" in records(call("MORT_COMPARE", data, "RH", *spans, "sex=F; clip=3"))[0]["note"]
+    assert at(call("MORT_PROJECT", detrended, 12), 89, 2019) > observed / 2
+    assert "UNSAFE" not in notes(detrended) + notes(england("RH", "55-89", None, "clip=3"))
+
+
 def test_hunt_villegas_can_be_forced_and_costs_one_parameter():
     usual = england("RH", "55-89", None, "clip=3")
     forced = england("RH", "55-89", None, "clip=3; constraint=hunt-villegas")

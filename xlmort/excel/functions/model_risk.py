@@ -84,33 +84,34 @@ def model_risk(
     def value(rates: Rates) -> float:
         return float(valuation(way.survival(way.projected_q(rates)))[0])
 
-    def value_alone(method: Method) -> Cell:
+    def value_alone(method: Method) -> tuple[Cell, list[str]]:
         try:
-            return value(project(past.fit(method.fitting, past.last_year), years_ahead))
+            fit = past.fit(method.fitting, past.last_year)
+            own_notes = [note for note in fit.notes if note not in grid.notes]
+            return value(project(fit, years_ahead)), own_notes
         except XlmortError as problem:
-            return CellError("#N/A", str(problem))
+            return CellError("#N/A", str(problem)), [str(problem)]
 
     centre = value(combined.project(years_ahead))
     if centre <= 0:
         raise age.error("the annuity is worth nothing at this age. Check its term and deferment.")
 
     def row(
-        name: str, worth: Cell, predict: Callable[[int], Prediction], notes: list[str]
+        name: str, worth: Cell, notes: list[str], predict: Callable[[int], Prediction]
     ) -> tuple[list[Cell], list[str]]:
         found = backtest(past, predict, origins, horizon)
         statistics = found.trials.statistics()
         untested = CellError("#N/A", " ".join(found.notes) or "There is nothing to test it on.")
         errors = [untested if np.isnan(statistics[key]) else statistics[key] for key in _ERRORS]
         gap = worth / centre - 1 if isinstance(worth, float) else worth
-        reasons = [worth.reason] if isinstance(worth, CellError) else []
-        return [name, worth, gap, *errors], [*notes, *reasons, *found.notes]
+        return [name, worth, gap, *errors], [*notes, *found.notes]
 
     rows = [
-        row(name, value_alone(method), partial(past.predict, method), [])
+        row(name, *value_alone(method), partial(past.predict, method))
         for name, method in zip(
             names, forecasts.members(names, options, [FITTED], [None]), strict=True
         )
     ]
     from_origin = partial(ensemble.predict_from, past, members)
-    rows.append(row("ENSEMBLE", centre, from_origin, [*grid.notes, *learnt.notes]))
+    rows.append(row("ENSEMBLE", centre, [*grid.notes, *learnt.notes], from_origin))
     return noted_rows(["model", "annuity", "against_ensemble", *_ERRORS], rows)
