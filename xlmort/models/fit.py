@@ -11,6 +11,7 @@ from xlmort.models.catalogue import named_model
 from xlmort.models.cells import deathless_cohort_cells, refuse_deathless, weighted_cells
 from xlmort.models.design import Design
 from xlmort.models.likelihoods import LIKELIHOODS, Likelihood
+from xlmort.models.outlook import trend_break
 from xlmort.models.parameters import Parameters
 from xlmort.models.solver import Solution, maximise
 from xlmort.models.specification import Model
@@ -19,7 +20,6 @@ from xlmort.tables.experience import Experience
 from xlmort.threads import one_blas_thread
 
 USUAL, HUNT_VILLEGAS, AUTO = "usual", "hunt-villegas", "auto"
-_STEEP_COHORT_TREND = 0.04  # in log mortality for a year of birth: about twice usual improvement
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,16 +189,6 @@ def _solve(
     return detrended_design, detrended, HUNT_VILLEGAS
 
 
-def _free_cohort_trend(fitted: Fit) -> float:
-    """The slope of the cohort term by year of birth, where neither data nor constraint holds it."""
-    gamma, loading = fitted.parameters.gamma, fitted.parameters.cohort_loading
-    if gamma is None or loading is None or not (fitted.model.may_run_away and fitted.converged):
-        return 0.0
-    known = np.isfinite(gamma)
-    births = fitted.cohorts[known] - fitted.cohorts[known].mean()
-    return float(births @ gamma[known] / max(births @ births, 1) * np.nanmean(loading))
-
-
 def _notes(
     fitted: Fit, experience: Experience, deathless_cohorts: set[int], *, fell_back: bool
 ) -> list[str]:
@@ -213,10 +203,13 @@ def _notes(
             "Under the usual constraints the parameters ran away or did not settle, so the model "
             "was refitted with the Hunt-Villegas constraint: no linear trend in gamma."
         )
-    if abs(trend := _free_cohort_trend(fitted)) > _STEEP_COHORT_TREND:
+    if fitted.converged and (changes := trend_break(fitted.parameters)):
+        past, to_come = np.expm1(changes)
+        can_detrend = fitted.model.may_run_away and fitted.constraint == USUAL
         notes.append(
-            f"UNSAFE TO PROJECT: the cohort term has a trend of {trend:.0%} for each year of "
-            "birth, which kappa cancels only within the data. Use constraint=hunt-villegas."
+            f"CHECK THE PROJECTION: mortality at {fitted.ages[-1]} changed by {past:+.1%} a year, "
+            f"but the cohort term will make that about {to_come:+.1%}. Compare other models"
+            + (", or use constraint=hunt-villegas." if can_detrend else ".")
         )
     unexposed = experience.exposure == 0
     if unexposed.any():

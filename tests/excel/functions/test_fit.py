@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -155,19 +156,22 @@ def test_rh_finds_the_finite_optimum_beyond_a_ridge():
     assert get(block, "loglik") > get(detrended, "loglik") + 10
 
 
-def test_rh_warns_of_an_optimum_whose_trends_cancel_only_within_the_data():
-    data, spans = shared_cells("data/uk.csv"), ("55-89", "1980-2007")
-    observed = at(call("MORT_CRUDE", data, "sex=F; age=55-89"), 89, 2019)
-    usual, detrended = (
-        call("MORT_FIT", data, "RH", *spans, f"sex=F; clip=3; constraint={constraint}")
-        for constraint in ("auto", "hunt-villegas")
-    )
-    assert get(usual, "converged") is True
-    assert at(call("MORT_PROJECT", usual, 12), 89, 2019) < observed / 10
-    assert "UNSAFE TO PROJECT" in notes(usual)
-    assert "UNSAFE" in records(call("MORT_COMPARE", data, "RH", *spans, "sex=F; clip=3"))[0]["note"]
-    assert at(call("MORT_PROJECT", detrended, 12), 89, 2019) > observed / 2
-    assert "UNSAFE" not in notes(detrended) + notes(england("RH", "55-89", None, "clip=3"))
+@pytest.mark.parametrize(("model", "last"), [("RH", 2007), ("M6", 2019)])
+def test_a_cohort_term_that_will_break_the_trend_is_noted(model, last):
+    given = (shared_cells("data/uk.csv"), model, "55-89", f"1980-{last}", "sex=F; clip=3")
+    block = call("MORT_FIT", *given)
+    m = call("MORT_PROJECT", block, 20, "history=true; measure=m")
+    past = (at(m, 89, last) / at(m, 89, 1983)) ** (1 / (last - 1983)) - 1
+    to_come = (at(m, 89, last + 20) / at(m, 89, last)) ** (1 / 20) - 1
+    said = re.search(r"CHECK THE PROJECTION: .* 89 changed by (.*)% a .* about (.*)%", notes(block))
+    assert [float(each) / 100 for each in said.groups()] == pytest.approx([past, to_come], abs=3e-3)
+    assert "CHECK THE PROJECTION" in records(call("MORT_COMPARE", *given))[0]["note"]
+
+
+@pytest.mark.parametrize("model", ["LC", "M7", "PLAT"])
+def test_a_trend_that_carries_on_is_not_noted(model):
+    block = call("MORT_FIT", shared_cells("data/uk.csv"), model, "55-89", "1980-2019", "sex=F")
+    assert "CHECK" not in notes(block)
 
 
 def test_hunt_villegas_can_be_forced_and_costs_one_parameter():
