@@ -142,8 +142,10 @@ class Page(Tables):
         """Where an input or a result is, so that a chart can name a series after it."""
         return Area.cell(int(self._names[name].rpartition("$")[2]), _VALUE)
 
-    def remark(self, formula: str, lines: int = 2) -> None:
+    def remark(self, formula: str, lines: int = 2, *, name: str = "") -> None:
         """A formula that gives one piece of text, wrapped across the panel."""
+        if name:
+            self._name(name, str(Area.cell(self._row, _LABEL)))
         area = Area(self._row, _LABEL, self._row + lines - 1, _HELP)
         self._formulas.append(Formula(self._row, _LABEL, formula))
         self._formats.append(Format(area, "text"))
@@ -152,10 +154,8 @@ class Page(Tables):
 
     def notes(self, label: str, block: Placed | str, lines: int = 4, *, name: str = "") -> None:
         """A block's notes, wrapped so that they can be read in full."""
-        if name:
-            self._name(name, str(Area.cell(self._row, _LABEL)))
         joined = f'TEXTJOIN(" ", TRUE, MORT_GET({block}, "notes"))'
-        self.remark(f'=SUBSTITUTE({joined}, "notes", {quoted(f"{label}:")}, 1)', lines)
+        self.remark(f'=SUBSTITUTE({joined}, "notes", {quoted(f"{label}:")}, 1)', lines, name=name)
 
     def chart(self, chart: Chart) -> None:
         """Add a chart from `xlmort.sheets.charts`, of tables on this page, at the highest place."""

@@ -27,7 +27,7 @@ def test_study_of_policies_with_dates():
         "Experience study",
         [
             ["Birth", "Entry", "Exit", "Status", "Plan"],
-            [day(1950, 1, 1), day(2020, 1, 1), day(2021, 12, 31), "Dead", "=Gold SPWL"],
+            [day(1950, 1, 1), day(2020, 1, 1), day(2021, 12, 31), "Dead", "'=Gold SPWL"],
             [day(1940, 1, 1), day(2021, 1, 1), day(2021, 12, 31), "In force", "Silver SPWL"],
         ],
     )

@@ -26,7 +26,9 @@ def test_tree_and_scorecard_then_score_lives_without_the_cursor_being_moved():
     excel = excel_with(LIVES)
     excel.press("Tree and scorecard")
     for _ in ("interactions", "GLM", "scorecard"):
-        excel.app.CalculateFull()  # Unlike Excel, it goes left to right, past spills not yet made.
+        # Unlike Excel, the host calculates from left to right, past spills not yet made.
+        excel.book.ActiveSheet.EnableCalculation = True
+        excel.app.Calculate()
     excel.press("Score lives")
     assert excel.messages == []
     assert excel.sheet_names[2:] == ["Tree and scorecard", "Score lives"]

@@ -8,6 +8,8 @@ from xlmort.tables.experience import Span
 
 SEXES = (("men", "Male", "M"), ("women", "Female", "F"))
 """Each sex in words, as it begins a name, and in a filter."""
+SEX_RATES, LOADING = 'IF(Sex = "male", MaleRates, FemaleRates)', 'IF(Smoker = "yes", Ramp, 1)'
+"""Formulas for the life that is being priced: non-smokers' rates, and the loading on them."""
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,4 @@ def insured_life(page: Page) -> str:
     """Adds inputs for a life's sex and smoking, and gives the formula for its rates."""
     page.input("Sex", "Sex", "male", choices=("male", "female"))
     page.input("Smoker", "Smoker", "no", choices=("no", "yes"))
-    return life_rates('IF(Smoker = "yes", Ramp, 1)')
-
-
-def life_rates(loading: str, wellness: str = "") -> str:
-    """The rates of the sex that is being priced."""
-    more = f", {wellness}" if wellness else ""
-    return f'MORT_LOAD(IF(Sex = "male", MaleRates, FemaleRates), {loading}{more})'
+    return f"MORT_LOAD({SEX_RATES}, {LOADING})"

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from xlmort.life import closure
 from xlmort.sheets.charts import xy_chart
-from xlmort.sheets.layout import PALETTE, Axis, Sheet, quoted
+from xlmort.sheets.layout import GREY, PALETTE, Axis, Sheet, quoted
 from xlmort.sheets.page import Live, Page
 from xlmort.sheets.pages import phrases
 from xlmort.sheets.pages.insured import SEXES, Insured
@@ -15,13 +15,14 @@ _FLAT, _CONVERGING, _MODEL = "flat", "converging", "model"
 _TRENDS = {
     _FLAT: "Several years' average rates, then the long-term rate.",
     _CONVERGING: "The last year's rates. Their trend gives way to that rate.",
-    _MODEL: "The last year's rates, and the model's trend for ever.",
+    _MODEL: "The last year's rates and the model's trend, then no change.",
 }
-_YEARS_AVERAGED = 9
+_YEARS_AVERAGED, _YEARS_OF_TREND = 9, 20
+_PLAUSIBLE_FALLS = (0.0, 0.03)
 
 
 def projection_page(lives: Insured) -> Sheet:
-    """Its closed rates are named MaleRates and FemaleRates."""
+    """Its closed rates are named MaleRates and FemaleRates, and its caution ProjectionNote."""
     page = Page(
         "Projection",
         "Project non-smokers' mortality",
@@ -37,7 +38,8 @@ def projection_page(lives: Insured) -> Sheet:
     page.input("None from age", "TaperTo", 110)
     latest = "If flat. The latest ones, and an odd number."
     page.input("Years averaged", "YearsAveraged", _YEARS_AVERAGED, latest)
-    page.input("Years to converge", "Convergence", 20, "If converging.")
+    lasting = "For which the model's own trend lasts, or fades."
+    page.input("Years of trend", "TrendYears", _YEARS_OF_TREND, lasting)
     horizon = closure.MAX_AGE - lives.ages[0] + 5
     page.input("Horizon", "Horizon", horizon, "Years after the last that was fitted.")
     closure_input(page)
@@ -45,38 +47,89 @@ def projection_page(lives: Insured) -> Sheet:
     page.heading("What each trend starts from, and follows")
     for trend, meaning in _TRENDS.items():
         page.text(meaning, label=trend)
-    _results(page, lives)
+    _results(page)
+    _check(page)
     _chart_by_year(page)
+    _chart_falls(page, lives)
     _chart_by_age(page, lives)
     averages = [_average(page, people, name) for people, name, _ in SEXES]
     scale = _long_term_scale(page)
+    terms = f"deaths ~ age + year + `{lives.sex_column}` + `{lives.smoker_column}`"
+    model = f'=MORT_GLM(Experience, {quoted(terms)}, "family=poisson")'
+    page.block("The GLM that measures improvement", "TrendModel", model, columns=7)
     for (people, name, _), average in zip(SEXES, averages, strict=True):
         caption = f"The q of non-smoking {people}, by age and year"
         page.grid(caption, f"{name}Rates", _rates(f"{name}Fit", average, scale), RATE)
     return page.sheet()
 
 
-def _results(page: Page, lives: Insured) -> None:
+def _results(page: Page) -> None:
     page.heading("Results")
     page.result("First year fitted", "FirstFitted", "=MIN(INDEX(Smoothed, 0, 1))")
     page.result("Last year fitted", "LastFitted", "=MAX(INDEX(Smoothed, 0, 1))")
     reach = "INT(MIN(YearsAveraged - 1, LastFitted - FirstFitted) / 2)"
     page.result("Middle year averaged", "MiddleYear", f"=LastFitted - {reach}")
-    terms = f"deaths ~ age + year + `{lives.sex_column}` + `{lives.smoker_column}`"
-    model = f'MORT_GLM(Experience, {quoted(terms)}, "family=poisson")'
-    for label, name, item, meaning in (
-        ("Improvement in the data", "Improvement", "ratio", "A year, by a GLM of all the lives."),
-        ("Lower limit", "ImprovementLower", "upper", "Of its 95% interval."),
-        ("Upper limit", "ImprovementUpper", "lower", ""),
-    ):
-        formula = f'=1 - MORT_RATIO({model}, "year", "{item}")'
-        page.result(label, name, formula, meaning, number_format=SHARE)
+    last = f"={phrases.last_year('MaleRates')}"
+    page.result("Last year projected", "LastProjected", last, "Its rates hold after that.")
     age = phrases.nearest_age("ChartedAge", "MORT_FITTED(MaleFit)")
     page.result("Age", "ProjectedAge", f"={age}")
     for people, name, _ in SEXES:
         expectancy = f'=MORT_EX({name}Rates, ProjectedAge, LastFitted + 1, "beyond=hold")'
         label, meaning = f"Cohort expectancy, {people}", "At that age, in the first year projected."
         page.result(label, f"{name}Expectancy", expectancy, meaning, number_format=YEARS_OF_LIFE)
+
+
+def _check(page: Page) -> None:
+    """A model that fits well can still project a trend that is mostly chance."""
+    page.heading("Is the projection plausible?")
+    for label, name, item, meaning in (
+        ("Improvement in the data", "Improvement", "ratio", "A year, by a GLM of all the lives."),
+        ("Lower limit", "ImprovementLower", "upper", "Of its 95% interval."),
+        ("Upper limit", "ImprovementUpper", "lower", ""),
+    ):
+        formula = f'=1 - MORT_RATIO(TrendModel, "year", "{item}")'
+        page.result(label, name, formula, meaning, number_format=SHARE)
+    until = "=MIN(LastFitted + TrendYears, LastProjected)"
+    page.result("Projection checked up to", "CheckedYear", until, "From the average rates.")
+    for word, function in (("Slowest", "MIN"), ("Fastest", "MAX")):
+        formula, meaning = f"={function}(MaleFalls, FemaleFalls)", "At any age fitted, a year."
+        page.result(f"{word} improvement", f"{word}Fall", formula, meaning, number_format=SHARE)
+    for word, fall in zip(("Slowest", "Fastest"), _PLAUSIBLE_FALLS, strict=True):
+        page.input(f"{word} plausible", f"{word}Plausible", fall, number_format=SHARE)
+
+    def shown(low: str, high: str) -> str:
+        return f'ROUND(100 * {low}, 1) & "% to " & ROUND(100 * {high}, 1) & "%"'
+
+    # Rounded, so that a long-term rate that equals a limit is within it.
+    beyond = "ROUND(MAX(SlowestPlausible - SlowestFall, FastestFall - FastestPlausible), 9) > 0"
+    verdict = f'IF({beyond}, "Do not price on this projection: it is not plausible. ", "")'
+    projected = shown("SlowestFall", "FastestFall")
+    measured = shown("ImprovementLower", "ImprovementUpper")
+    falls = (
+        f'"By age and sex, the projection improves by " & {projected} & " a year to " & CheckedYear'
+        f' & ". The data shows " & {measured} & " over all ages. "'
+    )
+    assumed = quoted("The projected improvement is an assumption, not an estimate.")
+    modelled = quoted("Differences between ages may be chance: compare the prices with flat.")
+    note = f'={verdict} & {falls} & IF(TrendKind = "{_FLAT}", {assumed}, {modelled})'
+    page.remark(note, 3, name="ProjectionNote")
+
+
+def _chart_falls(page: Page, lives: Insured) -> None:
+    columns = [("age", "FallAges", "=MaleAges", "0")]
+    for people, name, _ in SEXES:
+        change = f"MORT_Q({name}Rates, {name}Ages, CheckedYear) / {name}Average"
+        fall = f"=1 - ({change}) ^ (1 / (CheckedYear - MiddleYear))"
+        columns.append((people, f"{name}Falls", fall, SHARE))
+    columns.append(("the data", "DataFalls", "=Improvement + 0 * FallAges", SHARE))
+    table = page.columns("Yearly fall in q, as checked", "Falls", columns)
+    series = [
+        table.series(2),
+        table.series(3, mark="points"),
+        table.series(4, "the data, all ages", mark="dashes", colour=GREY),
+    ]
+    axes = age_axis(lives.youngest), Axis("Yearly fall in q", "0.0%")
+    page.chart(xy_chart("Projected improvement by age", *axes, series))
 
 
 def _average(page: Page, people: str, name: str) -> str:
@@ -101,12 +154,13 @@ def _long_term_scale(page: Page) -> str:
 
 def _rates(fit: str, average: str, long_term: str) -> str:
     fitted, end = f"MORT_FITTED({fit})", "LastFitted + Horizon"
-    settings = {"convergence": "Convergence", "lookback": "(LastFitted - FirstFitted + 1)"}
+    settings = {"convergence": "TrendYears", "lookback": "(LastFitted - FirstFitted + 1)"}
     settings["taper"] = 'TaperFrom & "-" & TaperTo'
     scale = f"MORT_SCALE({fit}, LongTermRate, {phrases.options_text(settings)})"
     flat = f"MORT_IMPROVE(MORT_CLOSE({average}, , Closure), MiddleYear, {long_term}, {end})"
     converging = f"MORT_IMPROVE(MORT_CLOSE({fitted}, , Closure), LastFitted, {scale}, {end})"
-    model = f"MORT_CLOSE(MORT_PROJECT({fit}, Horizon), , Closure)"
+    # Carried on for a lifetime, a trend that differs by age ends with rates that fall with age.
+    model = f"MORT_CLOSE(MORT_PROJECT({fit}, MIN(TrendYears, Horizon)), , Closure)"
     others = f'IF(TrendKind = "{_CONVERGING}", {converging}, {model})'
     return f'=IF(TrendKind = "{_FLAT}", {flat}, {others})'
 
@@ -137,7 +191,7 @@ def _chart_by_age(page: Page, lives: Insured) -> None:
     columns = [("age", "RateAges", f"={phrases.all_ages('MaleRates')}", "0")]
     for people, name, _ in SEXES:
         rates = f"{name}Rates"
-        for word, year in (("First", "LastFitted + 1"), ("Last", "LastFitted + Horizon")):
+        for word, year in (("First", "LastFitted + 1"), ("Last", "LastProjected")):
             formula = f"=MORT_Q({rates}, RateAges, {year})"
             columns.append((Live(f'="{people}, " & ({year})'), f"{rates}{word}", formula, RATE))
     table = page.columns("Projected q by age", "RatesByAge", columns, widths=[6, *[14] * 4])

@@ -7,9 +7,9 @@ from xlmort.sheets.charts import xy_chart
 from xlmort.sheets.layout import Axis, Sheet
 from xlmort.sheets.page import Page
 from xlmort.sheets.pages import phrases
-from xlmort.sheets.pages.annuity import MONEY, SHARE
+from xlmort.sheets.pages.annuity import MONEY
 from xlmort.sheets.pages.life import held_remark
-from xlmort.sheets.pages.phrases import RATE, options_text
+from xlmort.sheets.pages.phrases import RATE, SHARE, options_text
 from xlmort.sheets.pages.project import closure_input
 from xlmort.sheets.pages.sources import RatesSource
 
@@ -159,7 +159,7 @@ def _chart_reserves(page: Page, basis: Basis) -> None:
         columns = [("duration", years, durations, "0")]
         for word, gross in (("gross", True), ("net", False)):
             formula = f"={basis.reserve(product, years, gross=gross)}"
-            columns.append((f"{word} premium", f"{product.name}Reserves_{word}", formula, MONEY))
+            columns.append((f"{word} reserve", f"{product.name}Reserves_{word}", formula, MONEY))
         caption = f"{product.label}: reserves"
         table = page.columns(caption, f"{product.name}Reserves", columns)
         series = [table.series(2), table.series(3, mark="dashes")]

@@ -153,6 +153,6 @@ def _neutral_scorecard(factors: Sequence[RatingFactor]) -> Rows:
 
 
 def _table(function: str, *arguments: Cells | str) -> Rows:
-    result = call(function, *arguments)  # type: ignore[arg-type]
+    result = call(function, *arguments)
     assert isinstance(result, list)
     return result

@@ -21,7 +21,7 @@ def smooth_selection(reference: str, cells: Cells) -> Sheet:
     table = read_table(Argument("selection", cells), ("age", "deaths", "exposure"))
     if table.has("year"):
         return smooth_page(ExperienceSource.read(reference, cells))
-    dated = [[*table.headers, "year"], *([*row, _UNDATED[0]] for row in table.rows)]
+    dated: Cells = [[*table.headers, "year"], *([*row, _UNDATED[0]] for row in table.rows)]
     source = ExperienceSource.read(reference, dated)
     return smooth_page(replace(source, chosen_ages=source.ages), has_years=False)
 

@@ -108,6 +108,9 @@ def study_page(source: StudySource) -> Sheet:
         study = _study_inputs(page)
         experience, grouped = "Experience", f"MORT_EXPOSE({source.reference}, GroupBy, {study})"
         apart = quoted(" ".join(source.usual_groups))
+        if source.usual_groups:  # These need no second pass over the policies.
+            known = ", ".join(f"GroupBy = {quoted(name)}" for name in source.usual_groups)
+            grouped = f"IF(OR({known}), Experience, {grouped})"
         exposing = f"MORT_EXPOSE({source.reference}, {apart}, {study}"
     _comparison_inputs(page, source)
 

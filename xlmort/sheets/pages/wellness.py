@@ -1,15 +1,16 @@
 """The Wellness and Sensitivities pages, which follow a workbook's Smokers and Pricing pages."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from xlmort.excel.cells import Cell, column_letters
+from xlmort.life.closure import MAX_AGE
 from xlmort.sheets.charts import Placed, bar_chart
 from xlmort.sheets.layout import PALETTE, Axis, Formula, Sheet, Values, quoted
 from xlmort.sheets.page import Page
 from xlmort.sheets.pages.annuity import MONEY
-from xlmort.sheets.pages.insured import life_rates
-from xlmort.sheets.pages.phrases import options_text
+from xlmort.sheets.pages.insured import LOADING, SEX_RATES
+from xlmort.sheets.pages.phrases import RATE, options_text
 from xlmort.sheets.pages.pricing import PRICE, PRODUCTS, TERM, Basis, Product
 
 _PROGRAMME_HEADER: list[Cell] = ["programme", "low", "high", "uptake", "cost"]
@@ -68,6 +69,20 @@ class WorkedPage(Page):
         self._name(name, str(placed.room))
         return placed
 
+    def life_path(self) -> None:
+        """The q that the life meets each year, named LifePath. It is far less to pass to each of
+        many valuations than the rates of every age and year."""
+        ages = f"=SEQUENCE({MAX_AGE} - IssueAge + 1, 1, IssueAge)"
+        rates = f'=MORT_Q({SEX_RATES}, PathAges, IssueYear + PathAges - IssueAge, "beyond=hold")'
+        columns = [("age", "PathAges", ages, "0"), ("q", "PathRates", rates, RATE)]
+        caption = "The life's q from issue, as a non-smoker"
+        table = self.columns(caption, "PathHeader", columns, rows=MAX_AGE + 1)
+        self._name("LifePath", str(table.room))
+
+
+def _rates(loading: str, mortality: str = "1") -> str:
+    return f"MORT_LOAD(LifePath, {loading}, {mortality})"
+
 
 def _cell(table: Placed, row: int, column: int) -> str:
     """The address of a cell below the header. Rows and columns count from 1."""
@@ -82,8 +97,7 @@ def _worth(number: int, rates: str, factor: str, cost: str, interest: str = "Int
         "wellness_cost": cost,
         "expense_inflation": "ExpenseInflation",
     }
-    options = f'{options_text(settings)} & "; beyond=hold"'
-    valued = f"MORT_VALUE(ModelPoints, {rates}, {interest}, IssueYear, {options})"
+    valued = f"MORT_VALUE(ModelPoints, {rates}, {interest}, , {options_text(settings)})"
     return f'HLOOKUP("worth", {valued}, 2, FALSE)'
 
 
@@ -127,6 +141,7 @@ def wellness_page() -> Sheet:
 
     worth = _worth_table(page)
     _model_points(page)
+    page.life_path()
     page.heading("Net value of the programmes, for one policy")
     for row, (product, life) in enumerate(_POINTS, 1):
         name, formula = f"{product.name}{life.name}Value", f"={_cell(worth, row, 4)}"
@@ -146,7 +161,7 @@ def _worth_table(page: WorkedPage) -> Placed:
         return [
             _worth(
                 row,
-                life_rates(life.loading),
+                _rates(life.loading),
                 f"{life.name}Factor",
                 f"{life.name}Cost" if charged else "0",
             )
@@ -177,7 +192,7 @@ def _worth_table(page: WorkedPage) -> Placed:
 def _model_points(page: WorkedPage) -> None:
     """Only what the programmes can change: the single premium and the first charges are certain."""
     premiums = [
-        f"(1 - TermCommission) * {Basis(life_rates(life.loading)).premium(TERM)}"
+        f"(1 - TermCommission) * {Basis(_rates(life.loading), year='').premium(TERM)}"
         if product is TERM
         else "0"
         for product, life in _POINTS
@@ -199,8 +214,7 @@ def _model_points(page: WorkedPage) -> None:
     )
 
 
-def sensitivities_page(rates: str) -> Sheet:
-    """`rates` are those of the life on the Pricing page."""
+def sensitivities_page() -> Sheet:
     page = WorkedPage(
         "Sensitivities",
         "Sensitivities",
@@ -227,8 +241,9 @@ def sensitivities_page(rates: str) -> Sheet:
         return _cell(scenarios, row, _SCENARIOS[0].index(name) + 1)
 
     def premium(row: int, product: Product) -> str:
-        basis = replace(
-            Basis(f"MORT_LOAD({rates}, {setting(row, 'mortality')})"),
+        basis = Basis(
+            _rates(LOADING, setting(row, "mortality")),
+            year="",
             interest=f"Interest + {setting(row, 'interest')}",
             initial_expense=f"InitialExpense * {setting(row, 'expenses')}",
             renewal_expense=f"RenewalExpense * {setting(row, 'expenses')}",
@@ -238,7 +253,7 @@ def sensitivities_page(rates: str) -> Sheet:
     def worth(row: int, number: int, life: Smoking) -> str:
         return _worth(
             number,
-            life_rates(life.loading, setting(row, "mortality")),
+            _rates(life.loading, setting(row, "mortality")),
             f"(1 - (1 - {life.name}Factor) * {setting(row, 'effect')})",
             f"{life.name}Cost * {setting(row, 'cost')}",
             f"Interest + {setting(row, 'interest')}",

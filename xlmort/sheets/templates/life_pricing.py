@@ -25,6 +25,7 @@ _HEADLINES = (
     Headline("Actual to expected", "ActualToExpected", PERCENT, "On the standard table."),
     Headline("Model for men", "MaleModel"),
     Headline("Model for women", "FemaleModel"),
+    Headline("Trend projected", "TrendKind", meaning="See the note below."),
     Headline("Smoker ratio", "SmokerRatio", "0.00", "Smokers' death rate over non-smokers'."),
     Headline("Sex priced", "Sex"),
     Headline("Smoker", "Smoker"),
@@ -64,7 +65,8 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
             (smokers_page(lives), "See the fitted smoker ratio, and shape the loading."),
             (pricing_page(rates, life=insured_life), "Set the policy, interest and expenses."),
             (wellness_page(), "List the programmes, with their effect, uptake and cost."),
-            (sensitivities_page(rates.reference), "Set the scenarios."),
+            (sensitivities_page(), "Set the scenarios."),
             (data.sheet, "The data. Rows added below are used too."),
         ],
+        notes=["ProjectionNote"],
     )

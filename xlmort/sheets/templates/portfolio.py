@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from operator import itemgetter
 
 from xlmort.errors import XlmortError, listing
 from xlmort.excel.argument import Argument
@@ -83,8 +84,8 @@ def _simulated() -> Cells:
     """Only the columns that are used, and blanks for NA, to keep the file small."""
     header, *rows = simulate_portfolio(_SIMULATED_POLICIES).rows()
     kept = [header.index(name) for name in _SIMULATED_COLUMNS]
+    rows.sort(key=itemgetter(header.index("Issue.year")))
     cells = [[None if row[place] == "NA" else row[place] for place in kept] for row in rows]
-    cells.sort(key=lambda row: row[_SIMULATED_COLUMNS.index("Issue.year")])
     return [["Policy", *_SIMULATED_COLUMNS], *([n, *row] for n, row in enumerate(cells, 1))]
 
 
