@@ -69,6 +69,13 @@ class Hindsight:
         self._fits: dict[tuple[FitSettings, int], Fit | str] = {}
         self._predictions: dict[tuple[Method, int], Prediction | str] = {}
 
+    @property
+    def size(self) -> int:
+        """Roughly how many numbers it holds so far."""
+        ages, years = self._exposure.shape
+        in_fits = len(self._fits) * 8 * (ages + years)
+        return int(3 * ages * years + in_fits + len(self._predictions) * 2 * ages * self.horizon)
+
     def origins(self, fewest_years: int, before: int) -> list[int]:
         """Years before `before` that are not excluded, and have that many years up to them."""
         years = range(self.first_year + fewest_years - 1, before)

@@ -8,6 +8,7 @@ import pytest
 from tests.shared import at, records, shared_cells
 from xlmort import XlmortError
 from xlmort.excel import call
+from xlmort.excel.cache import Cache
 from xlmort.excel.cells import CellError
 
 
@@ -225,3 +226,18 @@ def test_model_risk_is_the_chain_of_formulas_for_each_model(england):
     assert table[0]["against_ensemble"] == pytest.approx(values[0] / values[2] - 1)
     tested = call("MORT_BACKTEST", england, "LC M6", None, None, "origins=3; clip=3; by=model")
     assert [row["rmse"] for row in table[:2]] == [row["rmse"] for row in records(tested)[:2]]
+
+
+def test_refits_shared_between_calls_change_no_result(england):
+    nudged = [england[0], *([*row[:3], row[3] * (1 + 1e-9), *row[4:]] for row in england[1:])]
+    asked = [
+        (england, "origins=2"),
+        (england, "origins=2; clip=3"),
+        (england, "origins=2; exclude=2010"),
+        (england, "origins=3; horizon=20"),
+        (nudged, "origins=2"),
+    ]
+    in_turn = [call("MORT_BACKTEST", data, "LC", None, None, options) for data, options in asked]
+    for (data, options), shared in zip(asked, in_turn, strict=True):
+        Cache.clear_all()
+        assert call("MORT_BACKTEST", data, "LC", None, None, options) == shared

@@ -11,6 +11,7 @@ from xlmort.excel.options import Option, Options
 from xlmort.excel.reading import forecasts
 from xlmort.excel.reading.experience import AGES, EXPERIENCE, YEARS, read_experience
 from xlmort.excel.reading.fitting import FIT_OPTIONS, read_fit_settings, read_model_names
+from xlmort.excel.reading.hindsight import shared_hindsight
 from xlmort.excel.reading.projection import PROCESS_OPTIONS, read_projection_settings
 from xlmort.excel.reading.simulation import read_share
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
@@ -64,7 +65,7 @@ def backtest_table(
     grid = read_experience(experience, options, ages.span(), years.span())
     horizon = forecasts.read_horizon(options, HORIZON)
     by, level = options.choice("by", list(_KEYS)), read_share(options, "level", LEVEL)
-    past = Hindsight(grid, max(horizon, ensemble.HORIZON), options.integers("exclude"))
+    past = shared_hindsight(grid, max(horizon, ensemble.HORIZON), options.integers("exclude"))
     origins = forecasts.read_origins(past, options)
     forecasters = _forecasters(names, past, len(origins), options)
     header = [

@@ -7,11 +7,11 @@ from xlmort.excel.options import Option, Options
 from xlmort.excel.reading import forecasts
 from xlmort.excel.reading.experience import AGES, EXPERIENCE, YEARS
 from xlmort.excel.reading.fitting import read_model_names, read_source
+from xlmort.excel.reading.hindsight import shared_hindsight
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
 from xlmort.excel.stored.ensemble import KIND, ensemble_from_block, ensemble_to_block
 from xlmort.excel.stored.surfaces import SURFACES, Surface
 from xlmort.projection.ensemble import HORIZON, ORIGINS, stack
-from xlmort.projection.hindsight import Hindsight
 
 SURFACES[KIND] = Surface(
     lambda block, _: ensemble_from_block(block).fitted(),
@@ -52,7 +52,7 @@ def ensemble(
     grid, source = read_source(experience, ages.span(), years.span(), options)
     horizon = forecasts.read_horizon(options, HORIZON)
     origins = options.integer("origins", ORIGINS, 3, limits.FIT_YEARS.most)
-    past = Hindsight(grid, horizon, methods[0].fitting.exclude)
+    past = shared_hindsight(grid, horizon, methods[0].fitting.exclude)
     past.check_work(dict.fromkeys(methods, min(origins, len(grid.years) // 2) + 1))
     learnt = stack(past, methods, past.last_year, origins, horizon)
     return ensemble_to_block(learnt.ensemble(past), learnt, source, grid.notes).to_cells()

@@ -14,6 +14,7 @@ from xlmort.excel.reading import forecasts
 from xlmort.excel.reading.closure import read_closure
 from xlmort.excel.reading.experience import AGES, EXPERIENCE, YEARS, read_experience
 from xlmort.excel.reading.fitting import read_model_names
+from xlmort.excel.reading.hindsight import shared_hindsight
 from xlmort.excel.reading.interest import INTEREST, read_interest
 from xlmort.excel.reading.simulation import LIFE_ANNUITY_OPTIONS, read_life_annuity
 from xlmort.excel.registry import OPTIONS, Parameter, worksheet_function
@@ -21,7 +22,7 @@ from xlmort.excel.writing import noted_rows
 from xlmort.pricing.capital import annuity_valuation
 from xlmort.projection import ensemble
 from xlmort.projection.backtest import HORIZON, backtest
-from xlmort.projection.hindsight import Hindsight, Method, Prediction
+from xlmort.projection.hindsight import Method, Prediction
 from xlmort.projection.lifetime import Life, route
 from xlmort.projection.project import FITTED, project
 from xlmort.tables.rates import Rates
@@ -67,7 +68,7 @@ def model_risk(
     members = forecasts.members(names, options)
     grid = read_experience(experience, options, ages.span(), years.span())
     horizon = forecasts.read_horizon(options, HORIZON)
-    past = Hindsight(grid, max(horizon, ensemble.HORIZON), members[0].fitting.exclude)
+    past = shared_hindsight(grid, max(horizon, ensemble.HORIZON), members[0].fitting.exclude)
     origins = forecasts.read_origins(past, options)
     past.check_work(dict.fromkeys(members, len(origins) + ensemble.ORIGINS + 1))
 
