@@ -12,7 +12,9 @@ from xlmort.excel.cells import Address, CellError
 from xlmort.excel.options import Option, Options
 
 RATES = [["age", "q"], [60, 0.1], [61, 0.2], [62, 1.0]]
-DECLARED = [Option(key, "") for key in ("clip", "from_age", "levels", "start", "curtate")]
+DECLARED = [
+    Option(key, "", key == "start") for key in ("clip", "from_age", "levels", "start", "curtate")
+]
 
 
 def options(cells):

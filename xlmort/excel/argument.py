@@ -60,11 +60,17 @@ class Argument:
     def _decimal_mark(self) -> str | None:
         return shared_mark({cell for row in self.rows for cell in row if isinstance(cell, str)})
 
+    def settled(self, cell: Cell) -> Cell:
+        """One of its cells, with text such as `1,234` read as the range's other text shows."""
+        if not (isinstance(cell, str) and reads_two_ways(cell) and self._decimal_mark):
+            return cell
+        # A decimal point is the default, so such text can stay as it is: it may be a code.
+        is_default = self._decimal_mark == "." and "." in cell
+        return cell if is_default else parse_marked_number(cell, self._decimal_mark)
+
     def to_number(self, cell: Cell) -> float | None:
-        """One of its cells as a number. Text such as `1,234` follows the range's other text."""
-        if isinstance(cell, str) and reads_two_ways(cell) and self._decimal_mark:
-            return parse_marked_number(cell, self._decimal_mark)
-        return to_number(cell)
+        """One of its cells as a number."""
+        return to_number(self.settled(cell))
 
     def place(self, row: int = 0, column: int = 0) -> str:
         """Names a cell for a message. Rows and columns count from 0."""

@@ -3,18 +3,19 @@
 import datetime
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from xlmort import limits
 from xlmort.errors import XlmortError, listing, suggest
 from xlmort.excel.argument import Argument, choose, out_of_range
-from xlmort.excel.cells import Cell, is_blank, show, to_label
+from xlmort.excel.cells import is_blank, show, to_label
 from xlmort.tables.experience import Span
 from xlmort.tables.spelling import header_key, parse_number, parse_span, reads_two_ways
 
 _YES, _NO = ("true", "yes", "y", "on", "1"), ("false", "no", "n", "off", "0")
 _HEADINGS = {(key, "value") for key in ("option", "options", "key", "setting", "name")}
+_COMPARISON = re.compile(r"(?:[<>!~\u2260\u2264\u2265]=?|=)$")
 _LIST_OR_DECIMAL = re.compile(r"[1-9][0-9]+,[1-9][0-9]+")
 
 
@@ -24,6 +25,7 @@ class Option:
 
     key: str
     help: str
+    takes_date: bool = False
 
 
 class Options:
@@ -36,7 +38,14 @@ class Options:
         self._read: set[str] = set()
         self._others_taken = False
         seen = set()
-        for key, value in _pairs(argument):
+        dated = {header_key(option.key) for option in declared if option.takes_date}
+        for key, value in _pairs(argument, dated):
+            # Keys are matched without their punctuation, so `sex!=M` would pass for `sex=M`.
+            if _COMPARISON.search(key):
+                raise argument.error(
+                    f"{show(key)} makes a comparison, but only = is understood. Name what to "
+                    'keep, as in "sex=F", "age=60-69" or "age=65+".'
+                )
             if header_key(key) in seen:
                 raise argument.error(f"'{key}' is given twice. Keep one.")
             seen.add(header_key(key))
@@ -159,11 +168,21 @@ class Options:
 SEED = Option("seed", "Seed of the random numbers (default 1). One seed always gives one result.")
 
 
-def _pairs(argument: Argument) -> list[tuple[str, str]]:
-    """Keys and values, from cells of `key=value` text or from two columns."""
+def _pairs(argument: Argument, dated: Collection[str]) -> list[tuple[str, str]]:
+    """Keys and values, from cells of `key=value` text or from two columns.
+
+    Only the `dated` keys take a date. Under any other, Excel has made it from text such as 1-4.
+    """
+
+    def text_at(row: int, column: int) -> str:
+        cell, key = argument.rows[row][column], header_key(str(argument.rows[row][0]))
+        if isinstance(cell, datetime.date) and key in dated:
+            return f"{cell:%Y-%m-%d}"
+        return argument.convert(row, column, to_label)
+
     filled = argument.filled()
     limits.OPTION_TEXT.check(sum(len(str(argument.rows[row][column])) for row, column in filled))
-    labels = {position: argument.convert(*position, _to_text) for position in filled}
+    labels = {position: text_at(*position) for position in filled}
     if argument.shape[1] == 2 and not any("=" in labels.get((row, 0), "") for row, _ in filled):
         pairs = []
         for row in sorted({row for row, _ in filled}):
@@ -189,7 +208,3 @@ def _pairs(argument: Argument) -> list[tuple[str, str]]:
                 )
             pairs.append((key.strip(), value.strip() if equals else "true"))
     return pairs
-
-
-def _to_text(cell: Cell) -> str:
-    return f"{cell:%Y-%m-%d}" if isinstance(cell, datetime.date) else to_label(cell)

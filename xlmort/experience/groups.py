@@ -10,7 +10,7 @@ from xlmort import limits
 from xlmort.arrays import BoolArray, IntArray
 from xlmort.errors import XlmortError
 from xlmort.experience.records import Column, label
-from xlmort.tables.spelling import SEXES, header_key, parse_span, usual_name
+from xlmort.tables.spelling import class_key, header_key, parse_span
 
 Class = str | int | float
 _PLAIN_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,14})(\.[0-9]*[1-9])?")
@@ -57,8 +57,7 @@ class Groups:
                     "from text such as 1-4, format the cells as Text and type them again."
                 )
             text = label(column.values[code])
-            key = " ".join(text.casefold().split())
-            key = SEXES.get(key, key) if usual_name(name) == "sex" else key
+            key = class_key(name, text)
             merged[code] = classes.setdefault(key, (len(classes), as_class(text)))[0]
             if len(classes) > limits.CLASSES.most:
                 raise XlmortError(

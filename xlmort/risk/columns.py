@@ -13,7 +13,7 @@ from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import Faults, XlmortError
 from xlmort.risk.bands import band_if_clear, band_labels, enclosing_band, sorted_bands
 from xlmort.risk.formula import Variable
-from xlmort.tables.spelling import SEXES, is_missing, parse_number, parse_span, usual_name
+from xlmort.tables.spelling import class_key, is_missing, parse_number, parse_span
 
 BLANK = "(blank)"
 """The class of blank cells. As in a tree, `NA` is a class of its own, except among numbers."""
@@ -160,13 +160,12 @@ def _number_in(text: str) -> float | None:
 
 
 def class_identity(column: str, label: str) -> str:
-    """What the spellings of one class share: `Male` is `m` in a sex column, and `1.0` is `1`."""
+    """As `class_key`, for a column in which any text that spells a number is that number."""
     if not label.strip():
         return BLANK
     if (number := _number_in(label)) is not None:
         return f"{number + 0.0:.15g}"
-    folded = " ".join(label.casefold().split())
-    return SEXES[folded] if folded in SEXES and usual_name(column) == "sex" else folded
+    return class_key(column, label)
 
 
 def transformed(variable: Variable, column: Column) -> FloatArray:

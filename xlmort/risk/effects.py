@@ -19,8 +19,9 @@ from xlmort.risk.columns import (
     transformed,
 )
 from xlmort.risk.formula import Term, Variable, term_text
-from xlmort.tables.spelling import header_key
+from xlmort.tables.spelling import header_key, reads_two_ways
 
+_TWO_WAYS = "could have a decimal comma or a thousands separator. Store it as a number."
 UNKNOWN = "unknown"
 
 Data = Mapping[str, "ArrayLike | Column"]
@@ -149,6 +150,8 @@ def _match(
     for each in np.flatnonzero(of_number < 0).tolist():
         of_number[each] = position.get(f"{numbers[each] + 0.0:.15g}", -1)
     found[is_number] = of_number[codes]
+    is_unclear = np.array([*map(reads_two_ways, column.texts), False])[column.codes]
+    column.flag(faults, is_unclear & (found < 0), _TWO_WAYS)
     if by_hand and UNKNOWN in position:
         found[found < 0] = position[UNKNOWN]
     kind = "band" if any(band.low < band.high for band, _ in banded) else "class"

@@ -32,15 +32,17 @@ def assign_folds(rows: int, folds: int, seed: int) -> IntArray:
 def cross_validate(
     matrix: FloatArray, cells: IntArray, seen: Observations, family: Family, fold_of: IntArray
 ) -> list[Fold]:
-    folds = []
-    for fold in range(fold_of.max() + 1):
+    folds, count = [], int(fold_of.max()) + 1
+    for fold in range(count):
         test = fold_of == fold
         failure = XlmortError(
             f"Cross-validation failed: the rows outside fold {fold + 1} cannot give every row in "
             "it a rate, as when a class has all its rows or deaths there. Merge the rare classes."
         )
         try:
-            fit = solve(matrix, cells[~test], seen.response[~test], seen.exposure[~test], family)
+            fit = solve(
+                matrix, cells[~test], seen.response[~test], seen.exposure[~test], family, count
+            )
         except XlmortError:
             raise failure from None
         rates = family.rates(matrix @ fit.estimates)[cells[test]]

@@ -17,7 +17,7 @@ from xlmort.risk.families import Family
 
 _ITERATIONS = (25, 500)
 """Links such as the identity converge slowly. Only a small fit can afford to wait for them."""
-_AFFORDABLE_WORK = 2e9
+_AFFORDABLE_WORK, _AFFORDABLE_IN_ALL = 2e9, 2e10
 _TOLERANCE = 1e-10
 _VANISHING = 1e-13
 """A fitted rate this close to the end of its range means that an estimate is running off."""
@@ -32,21 +32,27 @@ class Solution:
 
 
 def solve(
-    matrix: FloatArray, cells: IntArray, response: FloatArray, exposure: FloatArray, family: Family
+    matrix: FloatArray,
+    cells: IntArray,
+    response: FloatArray,
+    exposure: FloatArray,
+    family: Family,
+    fits: int = 1,
 ) -> Solution:
-    """Fit rows whose regressors are `matrix[cells]`."""
+    """Fit rows whose regressors are `matrix[cells]`. This is one of so many `fits`."""
     row_weights = family.weights(exposure)
     weights = np.bincount(cells, row_weights, len(matrix)).astype(float)
     totals = np.bincount(cells, row_weights * response / exposure, len(matrix))
     if not weights.all():
         matrix, totals, weights = matrix[weights > 0], totals[weights > 0], weights[weights > 0]
+    work = min(_AFFORDABLE_WORK, _AFFORDABLE_IN_ALL / fits)
     # statsmodels warns of exact fits and of steps out of range. The result is checked instead.
     # Importing it switches those warnings on, so that has to come first.
     distribution = family.in_statsmodels()
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         try:
-            solution = _maximise(matrix, totals / weights, weights, family, distribution)
+            solution = _maximise(matrix, totals / weights, weights, family, distribution, work)
         except (ValueError, np.linalg.LinAlgError):
             solution = None
     if solution is not None:
@@ -64,7 +70,12 @@ def solve(
 
 
 def _maximise(
-    matrix: FloatArray, observed: FloatArray, weights: FloatArray, family: Family, distribution: Any
+    matrix: FloatArray,
+    observed: FloatArray,
+    weights: FloatArray,
+    family: Family,
+    distribution: Any,
+    work: float,
 ) -> Solution | None:
     from statsmodels.genmod.generalized_linear_model import GLM
 
@@ -88,7 +99,7 @@ def _maximise(
     if not family.allows(family.rates(basis @ start)).all():
         start = basis.T @ np.full(len(basis), distribution.link(np.average(rates, weights=weights)))
     size = np.linalg.norm(start) + np.sqrt(len(basis)) * (family.link in ("log", "logit", "probit"))
-    affordable = _AFFORDABLE_WORK / (basis.size * (len(triangle) + 100))
+    affordable = work / (basis.size * (len(triangle) + 100))
     result = GLM(observed, basis, distribution, var_weights=weights, hasconst=False).fit(
         start,
         maxiter=int(np.clip(affordable, *_ITERATIONS)),

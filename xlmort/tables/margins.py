@@ -27,6 +27,7 @@ _PLAIN_UNITS = frozenset(
     {"", "year", "years", "yrs", "count", "number", "personyears", "lifeyears"}
 )
 """Units that change no number, as header keys. A row with any other is left to be refused."""
+_MOST_WORDS_IN_A_NAME = 5
 _ERROR = re.compile(r"#[A-Z/0_]+[!?]?")
 _NOTE = re.compile(r"(notes?|sources?|n\.?b\.?)(\s*[0-9]*\s*:|$)|[*\u00a9\u2020]|#\s", re.I)
 
@@ -71,6 +72,11 @@ def is_total(cell: object) -> bool:
 def is_sum(cell: object) -> bool:
     """Unlike `is_total`, not for a label such as `All` that could name a class of its own."""
     return _label(cell) in SUMS
+
+
+def reads_as_note(text: str) -> bool:
+    """Whether text is marked as a note, or is too long to be a name."""
+    return _NOTE.match(text.strip()) is not None or len(text.split()) > _MOST_WORDS_IN_A_NAME
 
 
 def header_naming(rows: Sequence[Row], names: Sequence[str]) -> int | None:
@@ -126,9 +132,12 @@ def data_rows(rows: Sequence[Row], header: int) -> tuple[list[int], list[int]]:
 def _are_units(row: Row, below: Row) -> bool:
     columns = filled(row)
     return all(
-        isinstance(cell := row[column], str) and header_key(cell) in _PLAIN_UNITS
-        for column in columns
+        isinstance(cell := row[column], str) and _is_plain_unit(cell) for column in columns
     ) and any(not is_words(below[column]) for column in set(columns) & set(filled(below)))
+
+
+def _is_plain_unit(text: str) -> bool:
+    return header_key(text) in _PLAIN_UNITS and "%" not in text and "\u2030" not in text
 
 
 def _start_of_notes(rows: Sequence[Row], header: int, body: list[int]) -> int:

@@ -49,6 +49,7 @@ _TO_PLAIN = {
 _SPAN = re.compile(r"([0-9]{1,6})\s*(?:-|\u2013|\u2014|:|to)\s*([0-9]{1,6})")
 _TWO_WAYS = re.compile(r"[+\-\u2212]?[1-9][0-9]{0,2}[.,][0-9]{3}(?:[eE][+-]?[0-9]+)?\s*%?")
 _OPEN_AGE = re.compile(r"([0-9]{1,3})\s*(?:\+|plus|(?:and|or|&)\s+(?:over|older|above))")
+_WHOLE_WITH_ZEROS = re.compile(r"([0-9]+)[.,]0{1,2}")
 _FULL_WIDTH = {0xFEE0 + ord(sign): sign for sign in "0123456789.%+-"}
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 
@@ -62,6 +63,14 @@ def usual_name(header: str) -> str:
     """The key of a header, with usual synonyms resolved: `Dx` is `deaths`."""
     key = header_key(header)
     return _USUAL_NAME.get(key, key)
+
+
+def class_key(column: str, label: str) -> str:
+    """Spellings of one class share a key: case is ignored, and `Male` is `M` in a sex column."""
+    key = " ".join(label.casefold().split())
+    if whole := _WHOLE_WITH_ZEROS.fullmatch(key):
+        return whole[1]
+    return SEXES[key] if key in SEXES and usual_name(column) == "sex" else key
 
 
 def is_missing(text: str) -> bool:

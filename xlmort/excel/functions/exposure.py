@@ -10,8 +10,9 @@ from xlmort.arrays import FloatArray, IntArray
 from xlmort.excel.argument import Argument
 from xlmort.excel.cells import LONGEST_TEXT, Cell, CellError, Result, Rows
 from xlmort.excel.options import Option, Options
-from xlmort.excel.reading.experience import EXPERIENCE, EXPOSURE, Counts, read_years, refuse_totals
-from xlmort.excel.reading.grouping import group_rows, read_single_ages, text_columns
+from xlmort.excel.reading.double_counting import refuse_double_counting
+from xlmort.excel.reading.experience import EXPERIENCE, EXPOSURE, Counts, read_years
+from xlmort.excel.reading.grouping import group_rows, read_single_ages
 from xlmort.excel.reading.policies import read_policies
 from xlmort.excel.reading.rates import PER, RATES, read_rates
 from xlmort.excel.reading.table import Factor, Table
@@ -47,8 +48,14 @@ _MOST_LISTED = 50_000
         OPTIONS,
     ],
     options=[
-        Option("start", "The first year or date observed. Default: the first entry."),
-        Option("end", "The last year or date observed. Default: the last entry, death or exit."),
+        Option(
+            "start", "The first year or date observed. Default: the first entry.", takes_date=True
+        ),
+        Option(
+            "end",
+            "The last year or date observed. Default: the last entry, death or exit.",
+            takes_date=True,
+        ),
         Option(
             "impossible",
             "What impossible records do: refuse (default); list, which returns their rows and "
@@ -137,7 +144,7 @@ def actual_to_expected(
     if options.has("bands"):
         factors[table.header("age")] = _bands(age, options)
     grouping = group_rows(factors, len(table))
-    refuse_totals(table, text_columns(table, ()))
+    refuse_double_counting(table, counts.deaths, counts.exposure)
     rate = _rates_by_row(counts, age, read_rates(rates, options))
     actual, *exposures = _measures(counts, options)
 

@@ -80,7 +80,9 @@ def glm(data: Argument, formula: Argument, options: Options) -> Result:
     offset = _offset(table, parsed, options)
     initial = offset is not None and is_initial(options)
     columns = read_columns(table, [*names, offset] if offset else names)
-    refuse_total_rows(table, columns[parsed.response], names[1:])
+    refuse_total_rows(
+        table, columns[parsed.response], columns[offset] if offset else None, names[1:]
+    )
     for variable in parsed.variables:
         column = columns[variable.column]
         if not variable.transform and column.wordy.any() and (column.codes < 0).any():

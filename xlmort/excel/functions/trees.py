@@ -5,7 +5,9 @@ import numpy as np
 from xlmort.excel.argument import Argument
 from xlmort.excel.cells import Cell, Result
 from xlmort.excel.options import SEED, Option, Options
-from xlmort.excel.reading.experience import EXPOSURE, is_initial, read_counts, refuse_totals
+from xlmort.excel.reading.double_counting import refuse_double_counting
+from xlmort.excel.reading.experience import EXPOSURE, is_initial, read_counts
+from xlmort.excel.reading.factor_columns import column_names
 from xlmort.excel.reading.held_out import LEAVE_OUT, training_rows
 from xlmort.excel.reading.table import Table, read_table
 from xlmort.excel.reading.tree_factors import (
@@ -124,9 +126,15 @@ def _read_sample(table: Table, factors: Argument, options: Options) -> tuple[Sam
             f"{table.place(int(unexposed.argmax()), 'exposure')}."
         )
     if counts.deaths.sum() > counts.exposure.sum():
-        notes.append("Deaths exceed exposure in total. Check that the columns are not swapped.")
-    if table.has("sex"):
-        refuse_totals(table, [table.header("sex")])
+        problem = "total deaths exceed total exposure. Check that the two columns are not swapped."
+        # Amounts claimed may exceed the years exposed, but most lives claim nothing.
+        if np.median(counts.deaths) > 0 and not options.has("dispersion"):
+            raise table.argument.error(f"{problem} For amounts, give their dispersion.")
+        notes.append(f"The {problem}")
+    names = column_names(table, factors)
+    refuse_double_counting(
+        table, counts.deaths, counts.exposure, modelled=names, trust_labels=False
+    )
     table = table.keep(exposed)
     read = read_tree_factors(table, factors, options)
     with table.argument.blamed():

@@ -98,9 +98,9 @@ def validate(model: Argument, data: Argument, by: Argument, options: Options) ->
 
 def _rated_rows(risk: RiskModel, table: Table, options: Options) -> tuple[Observations, FloatArray]:
     response = read_column(table, risk.response)
-    refuse_total_rows(table, response, risk.columns)
     response.refuse(response.numbers < 0, "is negative, so it has no relativity. Correct it.")
     exposure = read_column(table, risk.exposure) if risk.exposure else None
+    refuse_total_rows(table, response, exposure, risk.columns)
     initial = exposure is not None and is_initial(options)
     seen = observe(response, exposure, risk.family, initial=initial)
     faults = Faults(len(table))

@@ -7,11 +7,9 @@ import numpy as np
 from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import listing
 from xlmort.excel.argument import Argument
-from xlmort.excel.cells import column_letters
 from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.axes import is_open_age, look_banded, to_age, to_year
-from xlmort.excel.reading.double_counting import refuse_shared_exposure
-from xlmort.excel.reading.double_counting import refuse_totals as refuse_totals
+from xlmort.excel.reading.double_counting import refuse_double_counting, with_every_column_named
 from xlmort.excel.reading.table import Table, read_table
 from xlmort.excel.registry import Parameter
 from xlmort.tables.experience import Experience, Span
@@ -93,8 +91,8 @@ def experience_from_table(
     inside = _inside(table, age, ages, "ages") & _inside(table, year, years, "years")
     if not inside.any():
         raise table.argument.error("no row has those ages in those years. Widen the spans.")
-    _refuse_bands(table, "ages", age, age[inside])
-    _refuse_bands(table, "years", year[inside], year[inside])
+    refuse_bands(table, "ages", age, age[inside])
+    refuse_bands(table, "years", year[inside], year[inside])
     table, age, year = table.keep(inside), age[inside], year[inside]
     if table.holds_text("age"):
         codes, open_ages = table.distinct("age", is_open_age)
@@ -111,10 +109,10 @@ def experience_from_table(
     notes, cell = list(counts.notes), age * 10_000 + year
     summed_over: list[str] = []
     if (np.diff(np.sort(cell)) == 0).any():
-        table = _with_every_column_named(table)
+        table = with_every_column_named(table)
         summed_over = _columns_that_split(table, cell)
-        refuse_totals(table, summed_over)
-        refuse_shared_exposure(table, summed_over, cell, counts.exposure)
+        apart = [name for name in table.names if name not in summed_over]
+        refuse_double_counting(table, counts.deaths, counts.exposure, apart=apart)
         over = (
             f" over: {listing(summed_over)}"
             if summed_over
@@ -142,7 +140,7 @@ def _inside(table: Table, values: IntArray, span: Span | None, what: str) -> Boo
     return (values >= span[0]) & (values <= span[1])
 
 
-def _refuse_bands(table: Table, what: str, given: IntArray, chosen: IntArray) -> None:
+def refuse_bands(table: Table, what: str, given: IntArray, chosen: IntArray) -> None:
     """Bands among the oldest do no harm to a span below them; bands throughout always do."""
     given, chosen = np.flatnonzero(np.bincount(given)), np.flatnonzero(np.bincount(chosen))
     mostly_gaps = 2 * len(given) < given[-1] - given[0]
@@ -153,16 +151,6 @@ def _refuse_bands(table: Table, what: str, given: IntArray, chosen: IntArray) ->
             f"its {what} run {', '.join(map(str, shown[start : start + 5]))}, so they look like "
             f"bands. Supply single {what}, or choose a span that has them."
         )
-
-
-def _with_every_column_named(table: Table) -> Table:
-    """A column without a header can still tell rows apart, or mark them as totals."""
-    first = table.argument.origin.column if table.argument.origin else 1
-    headers = [
-        header or f"unheaded {column_letters(first + column)}"
-        for column, header in enumerate(table.headers)
-    ]
-    return replace(table, headers=headers)
 
 
 def _columns_that_split(table: Table, cell: IntArray) -> list[str]:

@@ -12,7 +12,8 @@ from xlmort.excel.argument import Argument
 from xlmort.excel.cells import Cell, show, to_label
 from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.factor_columns import numbers_or_none, to_open_number
-from xlmort.excel.reading.table import Table, class_key
+from xlmort.excel.reading.table import Table
+from xlmort.tables.spelling import class_key
 
 MISSING = Option(
     "missing", "Rows of data with a blank label or feature: refuse (default) or omit them."

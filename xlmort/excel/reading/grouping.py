@@ -1,6 +1,5 @@
 """Reads experience whose rows fall into groups, for smoothing and for actual against expected."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +9,7 @@ from xlmort.errors import listing
 from xlmort.excel.argument import Argument
 from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.axes import is_open_age
+from xlmort.excel.reading.double_counting import refuse_double_counting
 from xlmort.excel.reading.experience import (
     COLUMNS,
     Counts,
@@ -17,7 +17,7 @@ from xlmort.excel.reading.experience import (
     read_ages,
     read_counts,
     read_years,
-    refuse_totals,
+    refuse_bands,
 )
 from xlmort.excel.reading.table import Factor, Table, read_table
 from xlmort.experience.graduation import GroupedExperience
@@ -82,11 +82,7 @@ def read_single_ages(experience: Argument, options: Options) -> tuple[Counts, In
         "age",
         "is an open age group. Leave it out with an option such as age=0-94.",
     )
-    gaps = np.diff(np.unique(age)).astype(np.int64)
-    if len(gaps) >= 4 and np.mean(gaps % 5 == 0) >= 0.6:
-        raise experience.error(
-            "its ages rise in steps of 5 or more, so they look like bands. Supply single ages."
-        )
+    refuse_bands(table, "ages", age, age)
     counts = read_counts(table, initial=is_initial(options))
     is_speck = (counts.exposure > 0) & (counts.exposure < _LEAST_EXPOSURE)
     table.require(~is_speck, "exposure", "is too small to be real. Make it 0.")
@@ -114,7 +110,7 @@ def read_curves(experience: Argument, options: Options) -> Curves:
         names = []
     else:
         names = [table.header(word) for word in words if usual_name(word) not in ("age", "year")]
-    refuse_totals(table, text_columns(table, names))
+    refuse_double_counting(table, counts.deaths, counts.exposure, apart=names)
     if clash := [name for name in names if name not in other_columns(table)]:
         raise options.error("by", f"{clash[0]} is not a column of classes. Remove it.")
     grouping = group_rows({name: table.factor(name) for name in names}, len(table))
@@ -133,17 +129,10 @@ def read_curves(experience: Argument, options: Options) -> Curves:
     return Curves(rows, grouping, has_years, incomplete, notes)
 
 
-def text_columns(table: Table, except_: Sequence[str]) -> list[str]:
-    """Columns of labels, any of which might mark rows as totals."""
-    return [
-        name for name in other_columns(table) if name not in except_ and not table.is_numeric(name)
-    ]
-
-
 def _telling_columns(table: Table, cell: IntArray) -> list[str]:
     """Text that is constant or splits cells; then whole numbers, while cells still share rows."""
     names = []
-    text = text_columns(table, ())
+    text = [name for name in other_columns(table) if not table.is_numeric(name)]
     cells = len(np.unique(cell))
     split = cell
     for name in text:

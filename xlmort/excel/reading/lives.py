@@ -10,9 +10,10 @@ import numpy as np
 from xlmort.arrays import FloatArray
 from xlmort.errors import Faults, XlmortError
 from xlmort.excel.cells import Cell, CellError, Rows, as_error, is_blank, to_label
-from xlmort.excel.reading.experience import refuse_totals
+from xlmort.excel.reading.double_counting import refuse_double_counting, refuse_named_total
 from xlmort.excel.reading.table import Table
 from xlmort.risk.columns import Column
+from xlmort.risk.observations import LARGEST_NUMBER
 from xlmort.tables.spelling import TOTALS, usual_name
 
 
@@ -56,12 +57,25 @@ def _value_or_problem(cell: Cell) -> str | float | XlmortError:
         return problem
 
 
-def refuse_total_rows(table: Table, response: Column, factors: Sequence[str]) -> None:
+def refuse_total_rows(
+    table: Table, response: Column, exposure: Column | None, factors: Sequence[str]
+) -> None:
     """Rows for a total would count lives twice.
 
     Outside a column of sexes, `All` or `Both` can be a class like any other. So can `Total`, as
     of disability, in one of `factors`, unless its rows do hold as much as the rest together.
     """
+    if exposure is not None:
+        counts = (
+            np.nan_to_num(column.numbers).clip(0, LARGEST_NUMBER) for column in (response, exposure)
+        )
+        refuse_double_counting(
+            table,
+            *counts,
+            apart=[response.name, exposure.name],
+            modelled=list(map(table.header, factors)),
+            trust_labels=False,
+        )
     in_model = set(map(table.index, factors))
     for index, name in enumerate(table.headers):
         if not name or type(table.rows[0][index]) is type(table.rows[-1][index]) is float:
@@ -74,9 +88,9 @@ def refuse_total_rows(table: Table, response: Column, factors: Sequence[str]) ->
             is_total = np.array([row[index] in totals for row in table.rows])
             whole, parts = (np.nansum(response.numbers[rows]) for rows in (is_total, ~is_total))
             if math.isclose(whole, parts, rel_tol=0.001):
-                refuse_totals(table, [name])
+                refuse_named_total(table, name, table.factor(name))
         elif usual_name(name) == "sex" or any("total" in word.casefold() for word in totals):
-            refuse_totals(table, [name])
+            refuse_named_total(table, name, table.factor(name))
 
 
 def column_beside(table: Table, header: str, values: FloatArray, faults: Faults) -> Rows:

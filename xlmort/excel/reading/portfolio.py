@@ -18,7 +18,7 @@ from xlmort.excel.reading.contracts import (
     MOST_INSTALMENTS,
 )
 from xlmort.excel.reading.interest import to_rate
-from xlmort.excel.reading.loadings import LARGEST_FACTOR
+from xlmort.excel.reading.loadings import LARGEST_FACTOR, refuse_percentages
 from xlmort.excel.reading.table import Table
 from xlmort.pricing.portfolio import ANNUITY, PRODUCTS, WHOLE_LIFE, Portfolio
 from xlmort.tables.spelling import header_key
@@ -47,7 +47,6 @@ _RELATED_WORDS = {
     "deferred": "defer",
 }
 """Numbers under these words may well be meant for an optional column, but need not be."""
-_LARGEST_TYPICAL_LOADING = 50
 _SELECT_CURE = 'Give each policy its years since issue, or add "duration=ultimate".'
 _PRODUCT_SPELLINGS = {
     **{header_key(name): code for code, name in enumerate(PRODUCTS)},
@@ -153,7 +152,7 @@ def read_portfolio(
     require(countable, "frequency", "is not a number of payments a year. Give 1, 4 or 12, say.")
     loading = numbers("loading", 1, LARGEST_FACTOR)
     require(loading > 0, "loading", "would mean no deaths. A standard life has a loading of 1.")
-    _refuse_percentages(table, loading)
+    refuse_percentages(table.argument, loading)
     lapses = numbers("lapse", np.nan, 1)
     require(~annuity | ~(lapses > 0), "lapse", "is on an annuity, which cannot lapse. Remove it.")
     duration = numbers("duration", np.nan if select else 0, limits.OLDEST_AGE)
@@ -209,16 +208,6 @@ def _to_product(cell: Cell) -> int:
 
 def _to_escalation(cell: Cell) -> float:
     return 0.0 if is_blank(cell) else to_rate(cell)
-
-
-def _refuse_percentages(table: Table, loading: FloatArray) -> None:
-    """Standard lives, at 1 or blank, say nothing of the unit."""
-    rated = loading[loading != 1]
-    if rated.size and (typical := float(np.median(rated))) >= _LARGEST_TYPICAL_LOADING:
-        raise table.argument.error(
-            f"its typical loading is {typical:g} times standard mortality. Write {typical:g}% as "
-            f"{typical:g}% or {typical / 100:g}."
-        )
 
 
 def _refuse_lookalikes(table: Table) -> None:

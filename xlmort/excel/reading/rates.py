@@ -33,6 +33,9 @@ _UNIT = re.compile(
     r"(?:per|[x*\u00d7])? ?(?<![0-9])10{0,2}[,. ]?000(?![0-9])"
     r"|per ?(?:100|mille|thousand|cent)|[%\u2030]"
 )
+_UNIT_IN_TITLE = re.compile(r"\bper ?(?:10{0,2}[,. ]?000|mille|thousand)|\u2030")
+_M_IN_TITLE = re.compile(r"\bmx\b|\bm\(x|\bcentral (?:death |mortality )?rates?\b")
+_NOT_RATES = ("p", "px", "lx", "survival", "deaths", "exposure")
 _YOUNGEST_WITH_M_ABOVE_1 = 80
 _LARGEST_TYPICAL_M = 4.0
 _YOUNGEST_WITH_1_PER_1000 = 70
@@ -105,7 +108,7 @@ def _from_columns(table: Table, measure: str, per: int | None) -> Rates:
     table.require(first, "age", "appears twice. Give the rates for one sex or class at a time.")
 
     values = table.numbers(measure, allow_missing=True)[:, None]
-    listed = Grid(argument, measure, age, years, values, positions, [column])
+    listed = Grid(argument, table.header(measure), age, years, values, positions, [column])
     q = np.full((len(ages), len(years)), np.nan)
     q[age_row, year_column] = _probabilities(listed, per)[:, 0]
     if np.isnan(q).any():
@@ -146,7 +149,7 @@ def _probabilities(grid: Grid, per: int | None) -> FloatArray:
     grid.require(values >= 0, "is negative. Correct it.")
     if per is None and _UNIT.search(corner):
         raise grid.argument.error(
-            f'its corner says {show(grid.corner)}. State the unit in the options, as in "per=1000".'
+            f'it is headed {show(grid.corner)}. State the unit in the options, as in "per=1000".'
         )
     if (
         (per or 1) > 100
@@ -160,6 +163,9 @@ def _probabilities(grid: Grid, per: int | None) -> FloatArray:
             f"its corner says {show(grid.corner)}. Put m there for a force of mortality that is "
             "constant within each year of age."
         )
+    if measure in _NOT_RATES:
+        raise grid.argument.error(f"its corner says {show(grid.corner)}. Give rates of death.")
+    _refuse_contrary_titles(grid, measure, per)
     if measure != "m":
         grid.require(
             values <= 1, 'is above 1, so not a probability. For rates per 1,000, add "per=1000".'
@@ -168,6 +174,22 @@ def _probabilities(grid: Grid, per: int | None) -> FloatArray:
     if per is None:
         _require_believable_m(grid)
     return q_from_m(values)
+
+
+def _refuse_contrary_titles(grid: Grid, measure: str, per: int | None) -> None:
+    """Titles are passed over, so one that changes the meaning of the numbers must not stand."""
+    above = grid.argument.rows[: min(grid.rows)]
+    for title in (cell for row in above for cell in row if isinstance(cell, str)):
+        text = _ASIDE.sub("", title).casefold()
+        # At older ages, rates in any other unit would pass 1 and be refused for that.
+        is_young = grid.ages.max() < _YOUNGEST_WITH_1_PER_1000
+        if per is None and is_young and _UNIT_IN_TITLE.search(text):
+            raise grid.argument.error(
+                f'its title says {show(title)}. State the unit in the options, as in "per=1000", '
+                "or leave the title out of the range."
+            )
+        if measure not in ("q", "m") and _M_IN_TITLE.search(text):
+            raise grid.argument.error(f"its title says {show(title)}. Put m or q in the corner.")
 
 
 def _require_believable_m(grid: Grid) -> None:

@@ -1,13 +1,14 @@
 """Reads a scorecard, as MORT_SCORECARD gives it or as people type it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from xlmort import limits
 from xlmort.excel.argument import Argument
 from xlmort.excel.blocks import block_kind
-from xlmort.excel.cells import is_blank, to_label, to_number
+from xlmort.excel.cells import Cell, is_blank, to_label
 from xlmort.risk.columns import BLANK
 from xlmort.risk.scorecard import Line, Scorecard, is_base_rate
+from xlmort.tables import margins
 from xlmort.tables.spelling import header_key
 
 HEADER = ("factor", "class", "weight")
@@ -33,10 +34,23 @@ def _layout(argument: Argument) -> tuple[int, list[int]]:
         raise argument.error(
             "it is not a scorecard. Give three columns, or head them factor, class and weight."
         )
-    # Other headers will do, or none. A first row with any digit in its weight is never skipped.
-    last = argument.rows[0][2]
-    is_header = isinstance(last, str) and last.strip() and not any(map(str.isdigit, last))
-    return (1 if is_header else 0), [0, 1, 2]
+    # Other headers will do, or none. A row with any digit in its weight is never skipped.
+    for row, (_, _, weight) in enumerate(argument.rows[:50]):
+        if not is_blank(weight):
+            is_header = isinstance(weight, str) and not any(map(str.isdigit, weight))
+            return (row + 1 if is_header and not _has_classes(argument, row) else 0), [0, 1, 2]
+    return 0, [0, 1, 2]
+
+
+def _has_classes(argument: Argument, before: int) -> bool:
+    """Whether the rows above a would-be header are more than titles."""
+    return any(not is_blank(row[1]) for row in argument.rows[:before])
+
+
+def _is_note(row: Sequence[Cell]) -> bool:
+    """A line of prose, unlike a factor whose classes were left out of the range."""
+    texts = [str(row[column]) for column in margins.filled(row)]
+    return len(texts) == 1 and margins.reads_as_note(texts[0])
 
 
 def _lines(argument: Argument) -> Iterator[Line]:
@@ -48,10 +62,12 @@ def _lines(argument: Argument) -> Iterator[Line]:
         if not all(is_blank(argument.rows[row][column]) for column in columns)
     ]
     limits.SCORECARD_ROWS.check(len(rows))
+    while len(rows) > 1 and _is_note(argument.rows[rows[-1]]):
+        rows.pop()
     factor = ""
     for row, following in zip(rows, [*rows[1:], None], strict=False):
         name, label = (argument.convert(row, column, to_label) for column in columns[:2])
-        weight = argument.convert(row, columns[2], to_number)
+        weight = argument.convert(row, columns[2], argument.to_number)
         factor = name or factor
         if not factor:
             raise argument.error_at(row, columns[0], "no factor is named. Name its column here.")

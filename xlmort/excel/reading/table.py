@@ -16,7 +16,7 @@ from xlmort.excel.cells import LOWEST_PLAIN_NUMBER, Cell, show, to_label, to_num
 from xlmort.excel.options import Options
 from xlmort.tables import margins
 from xlmort.tables.spelling import (
-    SEXES,
+    class_key,
     header_key,
     parse_number,
     parse_open_age,
@@ -26,7 +26,6 @@ from xlmort.tables.spelling import (
 
 T = TypeVar("T")
 _MOST_NOTES = 10
-_WHOLE_WITH_ZEROS = re.compile(r"([0-9]+)[.,]0{1,2}")
 
 
 @dataclass(frozen=True)
@@ -146,7 +145,7 @@ class Table:
         values = []
         for row in first_rows.tolist():
             try:
-                values.append(conversion(cells[row]))
+                values.append(conversion(self.argument.settled(cells[row])))
             except XlmortError as problem:
                 raise self.error_at(row, name, str(problem)) from None
         return codes, values
@@ -162,8 +161,6 @@ class Table:
         cells = self.cells(name)
         if (plain := plain_numbers(cells)) is not None:
             return plain
-        if conversion is to_number:
-            conversion = self.argument.to_number
         codes, values = self.distinct(name, conversion)
         numbers = np.array(values, dtype=float)[codes]
         if not allow_missing:
@@ -177,9 +174,9 @@ class Table:
         except XlmortError:
             return False
 
-    def factor(self, name: str) -> Factor:
+    def factor(self, name: str, labelling: Callable[[Cell], str] = to_label) -> Factor:
         """A column of classes, in order of appearance, each under its first spelling."""
-        codes, labels = self.distinct(name, to_label)
+        codes, labels = self.distinct(name, labelling)
         keys = [class_key(name, label) for label in labels]
         spelling: dict[str, str] = {}
         for key, label in zip(keys, labels, strict=True):
@@ -226,22 +223,22 @@ def _own_key(header: str) -> str:
     return header_key(header) or header
 
 
-def class_key(column: str, label: str) -> str:
-    """Spellings of one class share a key: case is ignored, and `Male` is `M` in a sex column."""
-    key = " ".join(label.casefold().split())
-    if whole := _WHOLE_WITH_ZEROS.fullmatch(key):
-        return whole[1]
-    return SEXES.get(key, key) if usual_name(column) == "sex" else key
+def _span_of(word: str) -> tuple[float, float] | None:
+    """The numbers that `60-69`, `65+` or `65` keeps."""
+    lowest = parse_open_age(word)
+    if lowest is not None:
+        return lowest, np.inf
+    return parse_span(word) or parse_span(f"{word}-{word}")
 
 
 def _passes(name: str, wanted: str, factor: Factor) -> BoolArray:
     keys = [class_key(name, label) for label in factor.classes]
     passes = np.zeros(len(keys), dtype=bool)
-    whole = class_key(name, wanted) in keys or parse_span(wanted)
+    whole = class_key(name, wanted) in keys or _span_of(wanted)
     for word in [wanted] if whole else re.sub(r",\s", " ", wanted).split() or [""]:
         wanted_key = class_key(name, word)
         matches = np.array([key == wanted_key for key in keys], dtype=bool)
-        if not matches.any() and (span := parse_span(word) or parse_span(f"{word}-{word}")):
+        if not matches.any() and (span := _span_of(word)):
             numbers = [parse_open_age(key) or parse_number(key, decimal_comma=True) for key in keys]
             matches = np.array([n is not None and span[0] <= n <= span[1] for n in numbers])
         if not matches.any():
@@ -275,8 +272,9 @@ def read_table(
         np.arange(first, last + 1) if unbroken else np.array(positions, dtype=np.int64),
         tuple(notes[:_MOST_NOTES]),
     )
+    wanted = set(map(usual_name, required))
     for name in ("year", "age"):
-        if name in required:
+        if name in wanted or ("deaths" in wanted and table.has(name)):
             table = _without_subtotals(table, name)
     return table if options is None else table.where(options.take_filters(), options.keys)
 

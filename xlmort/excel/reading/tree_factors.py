@@ -11,9 +11,9 @@ from xlmort.excel.argument import Argument
 from xlmort.excel.cells import show
 from xlmort.excel.options import Option, Options
 from xlmort.excel.reading.factor_columns import column_names, numbers_or_none
-from xlmort.excel.reading.table import Table, class_key
+from xlmort.excel.reading.table import Table
 from xlmort.risk.trees.factors import Sample, TreeFactor
-from xlmort.tables.spelling import TOTALS, is_missing
+from xlmort.tables.spelling import TOTALS, class_key, is_missing
 
 NOMINAL = Option(
     "nominal", "Factors whose numbers are only codes, in no order. Default: only text is nominal."

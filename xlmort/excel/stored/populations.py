@@ -4,9 +4,9 @@ from xlmort.errors import listing
 from xlmort.excel.blocks import Block
 from xlmort.excel.cells import show
 from xlmort.excel.options import Option, Options
-from xlmort.excel.reading.table import class_key
 from xlmort.excel.stored import coherent, fit
 from xlmort.models.fit import Fit
+from xlmort.tables.spelling import class_key
 
 KINDS = (fit.KIND, coherent.KIND)
 GROUP = Option("group", "For a block from MORT_COHERENT: the group that is wanted.")

@@ -12,14 +12,14 @@ from xlmort.errors import Faults, XlmortError, listing
 from xlmort.excel.blocks import Block
 from xlmort.excel.cells import LONGEST_TEXT, Cell, Rows, show, to_label
 from xlmort.excel.reading.factor_columns import to_open_number
-from xlmort.excel.reading.table import Table, class_key
+from xlmort.excel.reading.table import Table
 from xlmort.excel.writing import columns_to_cells
 from xlmort.risk.trees.cart import Pruning
 from xlmort.risk.trees.factors import Sample
 from xlmort.risk.trees.interactions import Interaction, Part
 from xlmort.risk.trees.nodes import Condition, Node, Tree, route
 from xlmort.tables.fingerprint import fingerprint
-from xlmort.tables.spelling import is_missing, parse_number
+from xlmort.tables.spelling import class_key, is_missing, parse_number
 
 _Reader = Callable[[Cell], float | None]
 

@@ -15,11 +15,11 @@ from xlmort.excel.door import call
 from xlmort.excel.reading.axes import is_open_age
 from xlmort.excel.reading.experience import COLUMNS, read_ages, read_years
 from xlmort.excel.reading.rates import read_rates
-from xlmort.excel.reading.table import Table, class_key, read_table
+from xlmort.excel.reading.table import Table, read_table
 from xlmort.excel.stored import fit as fit_block
 from xlmort.tables.experience import Span
 from xlmort.tables.rates import NATURAL_END_AGE
-from xlmort.tables.spelling import TOTALS, usual_name
+from xlmort.tables.spelling import TOTALS, class_key, usual_name
 
 ALL = "(all)"
 Cells = Sequence[Sequence[Cell]]

@@ -9,7 +9,7 @@ from xlmort.errors import XlmortError, listing
 from xlmort.excel.argument import Argument
 from xlmort.excel.door import call
 from xlmort.excel.reading.experience import COLUMNS, read_ages, read_years
-from xlmort.excel.reading.table import Table, class_key, read_table
+from xlmort.excel.reading.table import Table, read_table
 from xlmort.experience.simulated_portfolio import SMOKER_RATIO, simulate_portfolio
 from xlmort.sheets.data_sheet import data_sheet
 from xlmort.sheets.layout import Sheet
@@ -18,7 +18,7 @@ from xlmort.sheets.pages.sources import Cells, ExperienceSource
 from xlmort.sheets.pages.study import StudySource
 from xlmort.tables.experience import Span
 from xlmort.tables.files import FileTable
-from xlmort.tables.spelling import header_key
+from xlmort.tables.spelling import class_key, header_key
 
 _SIMULATED_POLICIES, _MOST_POLICIES = 20_000, 100_000
 _SIMULATED_COLUMNS = (
