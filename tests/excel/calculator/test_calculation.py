@@ -6,12 +6,15 @@ import math
 
 import openpyxl
 import pytest
+import xlsxwriter
 from openpyxl.worksheet.table import Table
 
 from xlmort.excel.calculator.access import get_values, typed_value
+from xlmort.excel.calculator.book import StoredFormula
 from xlmort.excel.calculator.calculation import calculate
 from xlmort.excel.calculator.loading import load_book
 from xlmort.excel.cells import CellError
+from xlmort.sheets.layout import Area
 
 UNIFORM = [["age", "q"], *([age, 1 / (10 - age)] for age in range(10))]
 
@@ -66,6 +69,93 @@ def calculated(**cells):
 )
 def test_formulas(formula, expected):
     assert [cell for (cell,) in calculated(A1=formula)("A1#")] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("VSTACK(TAKE({1,2;3,4},,1), 5)", [[1], [3], [5]]),
+        ("TAKE({1,2;3,4}, -9, -1)", [[2], [4]]),
+        ("DROP({1,2;3,4},, -1)", [[1], [3]]),
+        ("IFNA(VSTACK({1,2}, 3), 0)", [[1, 2], [3, 0]]),
+        ("IFERROR(HSTACK({1;2}, 3), 0)", [[1, 3], [2, 0]]),
+        ("ISERROR(VSTACK(DROP({1;2}, 2), 1))", [[True], [False]]),
+        ("CHOOSECOLS({1,2,3}, {-1,1})", [[3, 1]]),
+        ("SEQUENCE(, 2)", [[1, 2]]),
+        ("FILTER({1,2;3,4}, {0,1})", [[2], [4]]),
+        ("ISERROR(FILTER({1;2}, 1 / U!A2:A3))", [[True]]),
+        ("IFERROR(ROWS(FILTER({1;2}, {0;0})), 0)", [[0]]),
+        ('UNIQUE({"M";"F";"m"})', [["M"], ["F"]]),
+        ("UNIQUE({1;1;2},, TRUE)", [[2]]),
+        ("SUMPRODUCT({1;2} > 1, {3;4})", [[0]]),
+        ("ISERROR(SUMPRODUCT({1,2}, {1;2}))", [[True]]),
+        ("SUMPRODUCT((U!A:A = 8) * 1, U!B:B) + SUMPRODUCT(U!A:A, U!C:C)", [[0.5]]),
+        ("SUMXMY2(U!A1:A3, {5;2;4})", [[13]]),
+        ("IFNA(XLOOKUP({8;88}, U!A:A, U!B:B,, 0), -1)", [[0.5], [-1]]),
+        ("XLOOKUP(MORT_EX(U!A:B, 7) + 6.5, U!A2:A11, U!A2:B11,, -1)", [[8, 0.5]]),
+        ("LET(_xlpm.i, {2;4}, INDEX(U!A1:A11, _xlpm.i))", [[0], [2]]),
+        ('SUMIF(U!A2:A11, ">7",)', [[17]]),
+        ("LINEST({3;5;7}, {1;2;3},, FALSE)", [[2, 1]]),
+        ("FORECAST({5;6}, {2;4}, {1;2})", [[10], [12]]),
+        ("IFERROR({1;2;3} * {1;2}, 0)", [[1], [4], [0]]),
+        ("SUM(U!A2:INDEX(U!A:A, 4) * {1;2;3})", [[8]]),
+        ('IFERROR(SUM(INDIRECT("Uniform[age]")), 0)', [[45]]),
+        ("0.1 + 0.2 = 0.3", [[True]]),
+        ('"x" & 0.1 + 0.2', [["x0.3"]]),
+    ],
+)
+def test_formulas_that_formualizer_alone_gets_wrong(formula, expected):
+    assert calculated(A1=f"={formula}")("A1#") == [pytest.approx(row) for row in expected]
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "LAMBDA(_xlpm.x, _xlpm.x)(2)",
+        "SUM((U!A2, U!A3))",
+        "SUM(U!A2:A4 U!A3:B3)",
+        "SUM(U!A2:XLOOKUP(3, U!A:A, U!A:A))",
+        "SUM(Uniform[#Totals])",
+        "INDEX(U!A2:B11, 2)",
+        'SUMIF(U!A2:A11, ">1", U!B2)',
+        'TEXTBEFORE({"a-b";"c-d"}, "-")',
+        "SORTBY({1;2}, {1;1}, 1, {1;2}, -1)",
+        "TREND({3;5;7},, {4;5})",
+        "TAKE(U!A:A, -1)",
+        "SUBTOTAL(9, B1:B2)",
+        "ISFORMULA(B2)",
+    ],
+)
+def test_what_would_go_wrong_is_refused_even_inside_iferror(formula):
+    [[error]] = calculated(A1=f"=IFERROR({formula}, 0)", B1=1, B2="=SUBTOTAL(9, B1)")("A1")
+    assert error.code == "#NAME?"
+    assert "without Excel" in error.reason
+
+
+def test_a_plain_formula_is_not_taken_for_an_array_formula():
+    with xlsxwriter.Workbook(output := io.BytesIO()) as file:
+        sheet = file.add_worksheet("S")
+        sheet.write_column("A1", [1, 2, 3])
+        sheet.write_formula("B1", "=SUM(A1:A3 * A1:A3)")
+        sheet.write_formula("B2", "=SUMPRODUCT(A1:A3 * A1:A3)")
+        sheet.write_formula("B3", "{=SUM(A1:A3 * A1:A3)}")
+    calculate(book := load_book(output.getvalue()))
+    [refused], *totals = get_values(book, "B1:B3")
+    assert "uses a range as one value" in refused.reason
+    assert totals == [[14], [14]]
+
+
+def test_a_running_range_moves_as_it_is_filled_down():
+    file = openpyxl.Workbook()
+    for age in (1, 2, 4):
+        file.active.append([age])
+    file.save(output := io.BytesIO())
+    book = load_book(output.getvalue())
+    # As Excel saves a copy, one row down, of the formula in B1.
+    copy = StoredFormula("SUM(A1:INDEX($A$1:$A$3,3))", "plain", Area.cell(2, 2), shift=(1, 0))
+    book.grid("Sheet").formulas[2, 2] = copy
+    calculate(book)
+    assert get_values(book, "B2") == [[6]]
 
 
 @pytest.mark.parametrize(

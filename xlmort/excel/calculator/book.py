@@ -32,6 +32,7 @@ class Grid:
     cells: dict[Position, Cell] = field(default_factory=dict)
     formulas: dict[Position, StoredFormula] = field(default_factory=dict)
     merged: list[Area] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
     saved_spills: list[Area] = field(default_factory=list)
     changed: set[Position] = field(default_factory=set)
 

@@ -16,6 +16,12 @@ from xlmort.sheets.layout import LAST_COLUMN, LAST_ROW, Area
 
 _MOST_PASSES = 50
 _CIRCULAR = "The formula is part of a circular reference. Break the circle."
+_RANGE_AS_VALUE = CellError(
+    "#VALUE!",
+    "The formula uses a range as one value. Enter it again in Excel 2021 or later, with @ where "
+    "one cell is meant.",
+)
+_TOTALS = ("AND", "AVERAGE", "COUNT", "MAX", "MEDIAN", "MIN", "OR", "PRODUCT", "SUM")
 _MEANINGS = {
     "#DIV/0!": "The formula divides by zero.",
     "#NAME?": "The formula uses a name that is not defined.",
@@ -82,8 +88,10 @@ def _jobs(book: Book) -> list[_Job]:
             if source and source.stored.kind == "plain":
                 source.stored.kind = "spilling"
     for job in jobs.values():
-        if job.stored.kind == "plain" and not {":", " "} & {*map(str, job.nodes)}:
+        if job.stored.kind == "plain" and ":" not in job.nodes:
             job.nodes = [_intersected(node, job.cell) for node in job.nodes]
+            if _totals_one_value(job.nodes):
+                job.fault = _RANGE_AS_VALUE
         job.reads = [node for node in walk(job.nodes) if isinstance(node, Reference)]
         job.roams = any(map(_roams, walk(job.nodes)))
     return list(jobs.values())
@@ -96,10 +104,26 @@ def _intersected(node: Node, cell: Address) -> Node:
     return node
 
 
+def _totals_one_value(nodes: list[Node], takes_value: bool = False) -> bool:
+    """As in a plain SUM(A1:A9*B1:B9), where Excel takes one cell of each range."""
+    takes_value = (takes_value or len(nodes) > 1) and ":" not in nodes
+    for node in nodes:
+        if isinstance(node, Reference) and takes_value and not (node.is_cell or node.spill):
+            return True
+        if isinstance(node, Call) and node.name in ("", "ABS", "EXP", "IF", "LN", *_TOTALS):
+            for position, argument in enumerate(node.arguments):
+                passes_on = node.name == "" or (node.name == "IF" and position > 0)
+                if _totals_one_value(
+                    argument, takes_value if passes_on else node.name not in _TOTALS
+                ):
+                    return True
+    return False
+
+
 def _roams(node: Node) -> bool:
     if isinstance(node, Call):
-        return node.name in ("OFFSET", "INDIRECT") or ":" in node.name
-    return isinstance(node, str) and ":" in node and not node.startswith('"')
+        return node.name in ("OFFSET", "INDIRECT")
+    return node == ":"
 
 
 def _in_order(jobs: list[_Job]) -> list[_Job]:
@@ -203,8 +227,7 @@ def _shaped(book: Book, job: _Job, rows: Rows) -> Rows:
         ours = isinstance(outermost, Call) and outermost.is_ours
         if ours or all(reference.is_cell for reference in job.reads):
             return [rows[0][:1]]
-        cure = "Enter it again in Excel 2021 or later, with @ where one cell is meant."
-        return [[CellError("#VALUE!", f"The formula uses a range as one value. {cure}")]]
+        return [[_RANGE_AS_VALUE]]
     obstacle = _obstacle(book, job, _extent(job.cell, rows))
     if obstacle is None:
         return rows

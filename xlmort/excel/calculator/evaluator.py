@@ -7,21 +7,21 @@ and an omitted argument never reaches formualizer, which would make it 0.
 
 import datetime
 import math
-import re
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import formualizer
-import numpy as np
 
 from xlmort.errors import XlmortError
-from xlmort.excel import registry
 from xlmort.excel.answers import answer
+from xlmort.excel.calculator.arrays import Padding, array_function, as_array, to_15_digits
 from xlmort.excel.calculator.book import Book
-from xlmort.excel.calculator.formulas import Call, Node, sole
-from xlmort.excel.calculator.lifting import lifted, needs_lifting
+from xlmort.excel.calculator.formulas import Call, Node, parse, sole
+from xlmort.excel.calculator.lifting import GIVE_REFERENCES, lifted
 from xlmort.excel.calculator.references import Reference
+from xlmort.excel.calculator.translation import Translation, is_computed
+from xlmort.excel.calculator.vetting import refusal
 from xlmort.excel.cells import Address, Cell, CellError, Result, Rows
 
 _CODES = {
@@ -36,17 +36,16 @@ _CODES = {
     "Calc": "#CALC!",
 }
 _KINDS = {code: kind for kind, code in _CODES.items()}
-_NUMBERINGS = {
-    "ROW": "SEQUENCE(ROWS({0}),1,MIN(ROW({0})))",
-    "COLUMN": "SEQUENCE(1,COLUMNS({0}),MIN(COLUMN({0})))",
-}
-"""Of a range, formualizer gives only the first row or column."""
 
 
 class Evaluator:
     def __init__(self, book: Book) -> None:
         self._book = book
-        self._calls: list[tuple[Call, Address | None]] = []
+        self._formula = Translation(book, [], [])
+        self._cell = Address("", 1, 1)
+        self._given_arrays: list[Call] = []
+        self._padding = Padding()
+        self._refusal: XlmortError | None = None
         self._result: Any = None
         self.failures: list[CellError] = []
         """The errors that our functions gave within the latest formula."""
@@ -59,8 +58,12 @@ class Evaluator:
         self._engine.register_function("XLMORT_CALL", self._call)
         self._engine.register_function("XLMORT_KEEP", self._keep)
         self._engine.register_function("XLMORT_LIFT", partial(lifted, config))
-        self._engine.register_function("SINGLE", _first, allow_override_builtin=True)
-        self._engine.register_function("MMULT", _matrix_product, allow_override_builtin=True)
+        self._engine.register_function("XLMORT_ARRAY", array_function)
+        self._engine.register_function("XLMORT_DIGITS", to_15_digits)
+        self._engine.register_function("XLMORT_PAD", lambda *given: self._padding.padded(*given))
+        self._engine.register_function("XLMORT_ONE", self._one_value)
+        self._engine.register_function("XLMORT_LINE", self._one_line)
+        self._engine.register_function("XLMORT_ADDRESS", self._address)
         for grid in book.sheets.values():
             self._engine.add_sheet(grid.name)
         self._copied: set[str] = set()
@@ -85,15 +88,28 @@ class Evaluator:
             self._engine.set_values_batch(first.sheet, first.row, first.column, values)
 
     def evaluate(self, nodes: list[Node], cell: Address) -> Rows:
-        self._calls, self.failures, self._result = [], [], None
-        outermost = sole(nodes)
-        if isinstance(outermost, Call) and outermost.is_ours:
-            result: Result = self._run(self._our_call(outermost, cell), cell) or self._result
-        else:
-            failure = self._run(f"XLMORT_KEEP({self._text(nodes)})", cell)
-            result = failure or _from_engine(self._result)
+        self._cell, self._given_arrays, self._padding = cell, [], Padding()
+        while True:
+            lifted_so_far = len(self._given_arrays)
+            result = self._attempt(nodes)
+            if len(self._given_arrays) == lifted_so_far and not self._padding.unequal:
+                break
+        if self._refusal:
+            raise self._refusal
         rows = result if isinstance(result, list) else [[result]]
         return [[0.0 if each is None else each for each in row] for row in rows]
+
+    def _attempt(self, nodes: list[Node]) -> Result:
+        """Is void if it finds a further call to lift, or an array to pad."""
+        self._padding.unequal = False
+        self.failures, self._result, self._refusal = [], None, None
+        self._formula = Translation(self._book, nodes, self._given_arrays)
+        outermost = sole(nodes)
+        ours = isinstance(outermost, Call) and outermost.is_ours
+        text = self._formula.text if ours else f"XLMORT_KEEP({self._formula.text})"
+        for sheet in self._formula.sheets:
+            self.copy_sheet(sheet)
+        return self._run(text, self._cell) or (self._result if ours else _from_engine(self._result))
 
     def _run(self, formula: str, cell: Address) -> Cell:
         """Gives the error, if one stops the formula before its result can be kept."""
@@ -106,36 +122,36 @@ class Evaluator:
             self._engine.set_value(cell.sheet, cell.row, cell.column, None)
         return _cell_from_engine(outcome) if isinstance(outcome, dict) else None
 
-    def _text(self, nodes: list[Node]) -> str:
-        return "".join(map(self._node_text, nodes))
+    def _one_value(self, number: float, value: Any) -> Any:
+        rows, call = as_array(value), self._formula.calls[int(number)]
+        if len(rows) * len(rows[0]) > 1:
+            known = any(call is each for each in self._formula.given_arrays)
+            if call.name in GIVE_REFERENCES and not known:
+                self._given_arrays.append(call)
+            else:
+                self._refusal = refusal(f"{call.name} of an array", "Give one value at a time.")
+        return rows[0][0]
 
-    def _node_text(self, node: Node) -> str:
-        if isinstance(node, str):
-            return node
-        if isinstance(node, Reference):
-            self.copy_sheet(node.sheet)
-            return str(self._book.settled(node) or "#REF!")
-        if node.is_ours:
-            return self._our_call(node, None)
-        arguments = ",".join(map(self._text, node.arguments))
-        if _is_unknown(node.name):  # or IFERROR would hide it, and give a wrong number
-            raise XlmortError(f"{node.name[:60]} cannot be calculated without Excel.")
-        if needs_lifting(node):
-            return f'XLMORT_LIFT("{node.name}",{arguments})'
-        only = sole(node.arguments[0])
-        if node.name in _NUMBERINGS and arguments and not getattr(only, "is_cell", False):
-            return _NUMBERINGS[node.name].format(arguments)
-        return f"{{{arguments}}}" if node.name == "{" else f"{node.name}({arguments})"
+    def _one_line(self, rows: float, columns: float, number: Any) -> Any:
+        if all(isinstance(each, int | float) and each > 1 for each in (rows, columns)):
+            cure = "Give both, with 0 for all."
+            self._refusal = refusal("INDEX of a table by a row without a column", cure)
+        return number
 
-    def _our_call(self, call: Call, caller: Address | None) -> str:
-        registry.find(call.name)
-        self._calls.append((call, caller))
-        number = len(self._calls) - 1
-        computed = [self._text(each) for each in call.arguments if _is_computed(each)]
-        return f"XLMORT_CALL({','.join([str(number), *computed])})"
+    def _address(self, text: Any) -> Any:
+        """For INDIRECT, since formualizer knows no names, tables or spills."""
+        if not isinstance(text, str):
+            return text
+        try:
+            found = sole(parse(self._book, text, self._cell))
+        except XlmortError as problem:
+            self._refusal = problem if "[" in text else self._refusal
+            return text
+        return str(self._book.settled(found) or text) if isinstance(found, Reference) else text
 
     def _call(self, number: float, *computed: Any) -> Any:
-        call, caller = self._calls[int(number)]
+        call = self._formula.calls[int(number)]
+        caller = self._cell if call is sole(self._formula.nodes) else None
         result: Result
         try:
             result = answer(call.name, *self._arguments(call, computed), caller)
@@ -160,7 +176,7 @@ class Evaluator:
                 values.append(self._book.rows(reference))
                 origins.append(reference.first)
             else:
-                values.append(_from_engine(next(remaining)) if argument else None)
+                values.append(_from_engine(next(remaining)) if is_computed(argument) else None)
                 origins.append(None)
         return values, origins
 
@@ -174,39 +190,6 @@ class Evaluator:
         if isinstance(cell, datetime.date):
             return self._book.serial(cell)
         return float(cell) if type(cell) is int else cell
-
-
-@cache
-def _is_unknown(function: str) -> bool:
-    if function == "MMULT":
-        return False
-    if not re.fullmatch(r"[^\W\d][\w.]*", function) or function.startswith(("_xlpm.", "SINGLE")):
-        return False
-    trial = formualizer.Workbook()
-    trial.add_sheet("trial")
-    trial.set_formula("trial", 1, 1, f"={function}(1)")
-    outcome = trial.evaluate_cell("trial", 1, 1)
-    return isinstance(outcome, dict) and outcome.get("kind") == "Name"
-
-
-def _is_computed(argument: list[Node]) -> bool:
-    return bool(argument) and not isinstance(sole(argument), Reference)
-
-
-def _first(value: Any) -> Any:
-    return value[0][0] if isinstance(value, list) else value
-
-
-def _matrix_product(*factors: Any) -> Any:
-    """Excel's MMULT, which formualizer lacks."""
-    left, right = (each if isinstance(each, list) else [[each]] for each in factors)
-    cells = [cell for row in (*left, *right) for cell in row]
-    if error := next((cell for cell in cells if isinstance(cell, dict)), None):
-        return error
-    if len(left[0]) != len(right) or not {type(cell) for cell in cells} <= {int, float}:
-        reason = "MMULT needs only numbers, and as many columns in the first as rows in the second."
-        return {"type": "Error", "kind": "Value", "message": reason}
-    return (np.array(left, dtype=float) @ np.array(right, dtype=float)).tolist()
 
 
 def _from_engine(value: Any) -> Result:

@@ -67,7 +67,13 @@ class _Parser:
                 raise XlmortError("The formula nests too deeply, or a name refers to itself.")
             kind, role, nodes = str(token.token_type), str(token.subtype), calls[-1].arguments[-1]
             if role == "Open":
-                calls.append(Call(_function_name(token.value), [[]]))
+                start, colon, opening = token.value.rpartition(":")
+                if _OURS.fullmatch(token.value.removesuffix("(")):
+                    opening = token.value
+                elif colon:  # as in B2:INDEX(
+                    nodes += [self._operand(start, shift, depth + len(calls))] if start else []
+                    nodes.append(colon)
+                calls.append(Call(_function_name(opening), [[]]))
             elif role == "Close" and len(calls) > 1:
                 call = calls.pop()
                 calls[-1].arguments[-1].append(self._closed(call))
@@ -78,7 +84,12 @@ class _Parser:
             elif kind == "Operand" and role == "Range":
                 nodes.append(self._operand(token.value, shift, depth + len(calls)))
             elif kind != "Whitespace":
-                nodes.append(token.value if token.value.strip() else " ")
+                if token.value.strip() in ("", ","):
+                    raise XlmortError(
+                        "A union or intersection of ranges cannot be calculated without Excel. "
+                        "Refer to each range by itself."
+                    )
+                nodes.append(token.value)
         if len(calls) > 1:
             raise XlmortError("The formula lacks a closing bracket. Enter it again in Excel.")
         return calls[0].arguments[0] if len(calls[0].arguments) == 1 else [calls[0]]
@@ -98,6 +109,8 @@ class _Parser:
         if scope not in self.book.sheets:
             if scope.startswith("["):
                 raise XlmortError(f"{text[:60]} is in another workbook. Copy it into this one.")
+            if ":" in scope and "!" not in scope and scope.split(":")[0] in self.book.sheets:
+                raise XlmortError(f"{text[:60]} spans sheets. Refer to each sheet by itself.")
             return text
         if area := parse_area(rest, shift):
             return Reference(self.book.grid(scope).name, area)
@@ -106,7 +119,11 @@ class _Parser:
                 from_a1 = (self.cell.row - 1, self.cell.column - 1)
                 nodes = self.formula(self.book.names[key], from_a1, depth)
                 return sole(nodes) or Call("", [nodes])
-        return self._table_part(rest) or text
+        if part := self._table_part(rest):
+            return part
+        if re.search(r"[:\[]", rest):  # or IFERROR would hide that it was not understood
+            raise XlmortError(f"{text[:60]} cannot be found without Excel. Give its address.")
+        return text
 
     def _table_part(self, text: str) -> Reference | None:
         """`Policies`, `Policies[#All]`, `Policies[[#This Row],[age]]` and the like."""
@@ -123,6 +140,8 @@ class _Parser:
             "#totals": (whole.last_row, whole.last_row),
             "#this row": (self.cell.row, self.cell.row),
         }
+        if (items[:1], table.total_rows) == (["#totals"], 0):
+            return None
         rows = [row for item in items if item in bands for row in bands[item]] or list(body)
         names = [re.sub("'(.)", r"\1", item) for item in items if item not in bands]
         if not set(names) <= set(table.columns):

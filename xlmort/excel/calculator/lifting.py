@@ -1,13 +1,15 @@
 """Applies Excel's one-value functions to each member of an array, as Excel does.
 
 Given an array, formualizer's LN fails, and its ISNUMBER, LEN and SUMIF give one wrong value. So
-such calls are made member by member, on a scratch sheet.
+such calls are made member by member, on a scratch sheet. An array is refused wherever these tables
+do not say what Excel does with one.
 """
 
 from typing import Any
 
 import formualizer
 
+from xlmort.excel.calculator.arrays import as_array
 from xlmort.excel.calculator.formulas import Call, Node
 from xlmort.excel.calculator.references import Reference
 from xlmort.sheets.layout import Area
@@ -20,11 +22,15 @@ _ALL_SCALAR = """
     NORM.DIST NORM.INV NORM.S.DIST NORM.S.INV NORMDIST NORMINV NORMSDIST NORMSINV NOT NPER ODD PMT
     POISSON POISSON.DIST POWER PROPER PV QUOTIENT RATE REPLACE REPT RIGHT ROUND ROUNDDOWN ROUNDUP
     SEARCH SIGN SIN SQRT SUBSTITUTE SWITCH T.DIST T.INV TAN TEXT TRIM TRUNC UPPER VALUE WEEKDAY YEAR
-    YEARFRAC
+    YEARFRAC BETA.DIST BETA.INV BINOM.INV CHIDIST CHIINV CHISQ.INV.RT EFFECT EXPON.DIST F.DIST
+    F.DIST.RT F.INV GAMMA GAMMA.DIST GAMMA.INV IPMT LOGNORM.DIST LOGNORM.INV NOMINAL PPMT T.DIST.2T
+    T.INV.2T TANH WEIBULL.DIST
 """
 _SCALAR_POSITIONS = {
     **dict.fromkeys(_ALL_SCALAR.split(), range(255)),
-    **dict.fromkeys(("LOOKUP", "MATCH", "RANK", "RANK.EQ", "XLOOKUP", "XMATCH"), range(1)),
+    **dict.fromkeys(("LOOKUP", "MATCH", "RANK", "RANK.AVG", "RANK.EQ", "XMATCH"), range(1)),
+    **dict.fromkeys(("FORECAST", "FORECAST.LINEAR", "NPV", "XLOOKUP"), range(1)),
+    **dict.fromkeys(("QUARTILE.EXC", "QUARTILE.INC"), range(1, 2)),
     **dict.fromkeys(("HLOOKUP", "VLOOKUP"), range(0, 3, 2)),
     **dict.fromkeys(("AVERAGEIF", "COUNTIF", "LARGE", "SMALL", "SUMIF"), range(1, 2)),
     **dict.fromkeys(("PERCENTILE", "PERCENTILE.EXC", "PERCENTILE.INC", "QUARTILE"), range(1, 2)),
@@ -33,40 +39,64 @@ _SCALAR_POSITIONS = {
     "INDEX": range(1, 3),
     "CHOOSE": range(255),
 }
-_GIVE_REFERENCES = {"INDEX": slice(1, 3), "CHOOSE": slice(0, 1)}
-"""A lifted call gives only values, so these are lifted only when surely given an array here."""
+_ALL_ARRAYS = """
+    AGGREGATE AND AVEDEV AVERAGE AVERAGEIF AVERAGEIFS CHOOSECOLS CHOOSEROWS COLUMN COLUMNS CONCAT
+    CORREL COUNT COUNTA COUNTBLANK COUNTIF COUNTIFS COVARIANCE.P COVARIANCE.S DEVSQ FILTER FORECAST
+    FORECAST.LINEAR FREQUENCY GEOMEAN GROWTH HARMEAN HSTACK IF IFERROR INTERCEPT ISREF KURT LET
+    LINEST LOGEST LOOKUP MAX MAXIFS MEDIAN MIN MINIFS MMULT NPV OR PEARSON PRODUCT ROW ROWS RSQ
+    SINGLE SKEW SLOPE STDEV STDEV.P STDEV.S STDEVP SUBTOTAL SUM SUMIF SUMIFS SUMPRODUCT SUMSQ
+    SUMXMY2 TRANSPOSE TREND VAR VAR.P VAR.S VARP VSTACK
+"""
+_FIRST_ARRAY = """
+    DROP INDEX IRR LARGE OFFSET PERCENTILE PERCENTILE.EXC PERCENTILE.INC PERCENTRANK.INC QUARTILE
+    QUARTILE.EXC QUARTILE.INC SMALL SORT TAKE TOCOL TOROW UNIQUE
+"""
+_SECOND_ARRAY = "HLOOKUP MATCH RANK RANK.AVG RANK.EQ VLOOKUP XMATCH"
+_ARRAY_POSITIONS = {
+    **dict.fromkeys(_ALL_ARRAYS.split(), range(255)),
+    **dict.fromkeys(_FIRST_ARRAY.split(), range(1)),
+    **dict.fromkeys(_SECOND_ARRAY.split(), range(1, 2)),
+    **dict.fromkeys(("SORTBY", "XIRR"), range(2)),
+    "CHOOSE": range(1, 255),
+    "TEXTJOIN": range(2, 255),
+    "XLOOKUP": range(1, 4),
+    "XNPV": range(1, 3),
+}
+GIVE_REFERENCES = ("CHOOSE", "INDEX", "XLOOKUP")
+"""A lifted call gives only values, so these are lifted only once they are seen to need it."""
 _ONE_VALUE = ("AND", "AVERAGE", "COLUMNS", "COUNT", "MAX", "MIN", "OR", "ROWS", "SUM", "SUMPRODUCT")
 
 
 def needs_lifting(call: Call) -> bool:
     """Whether an argument that takes one value might be given an array."""
-    if call.name in _GIVE_REFERENCES:
-        choosers = call.arguments[_GIVE_REFERENCES[call.name]]
-        return any(_is_array(node) for argument in choosers for node in argument)
     scalar = _SCALAR_POSITIONS.get(call.name, ())
-    return any(
-        position in scalar and any(map(_may_be_array, argument))
+    return call.name not in GIVE_REFERENCES and any(
+        position in scalar and may_be_array(argument)
         for position, argument in enumerate(call.arguments)
     )
 
 
-def _is_array(node: Node) -> bool:
-    if isinstance(node, Call):
-        inner = (each for argument in node.arguments for each in argument)
-        if node.name in ("", "IF", "MATCH", "XMATCH", "ROW", "COLUMN"):
-            return any(map(_is_array, node.arguments[0] if "MATCH" in node.name else inner))
-        return node.name in ("SEQUENCE", "{")
-    return isinstance(node, Reference) and not node.is_cell
+def takes_one_value(call: Call, position: int, lifting: bool) -> bool:
+    """Whether formualizer would misread an array here."""
+    if not call.name[:1].isalpha():
+        return False
+    lifts = lifting and position in _SCALAR_POSITIONS[call.name]
+    return not lifts and position not in _ARRAY_POSITIONS.get(call.name, ())
+
+
+def may_be_array(argument: list[Node]) -> bool:
+    return any(map(_may_be_array, argument))
 
 
 def _may_be_array(node: Node) -> bool:
     if isinstance(node, str):
-        return node.startswith("_xlpm.")
+        is_variable = node[:1].isalpha() or node[:1] == "_"
+        return node == ":" or (is_variable and node.upper() not in ("TRUE", "FALSE", "NA()"))
     if isinstance(node, Reference):
         return not node.is_cell
     if node.name in ("", "IF", "IFERROR"):
-        return any(_may_be_array(each) for argument in node.arguments for each in argument)
-    if node.name in _GIVE_REFERENCES:
+        return any(map(may_be_array, node.arguments))
+    if node.name in GIVE_REFERENCES:
         return True
     return needs_lifting(node) if node.name in _SCALAR_POSITIONS else node.name not in _ONE_VALUE
 
@@ -78,7 +108,7 @@ def lifted(config: formualizer.WorkbookConfig, name: str, *arguments: Any) -> An
         return [[arguments[1] if _is_na(cell) else cell for cell in row] for row in arguments[0]]
     scratch = formualizer.Workbook(config=config)
     scratch.set_temporal_egress("serial")
-    arrays = [each if isinstance(each, list) else [[each]] for each in arguments]
+    arrays = list(map(as_array, arguments))
     for position, rows in enumerate(arrays):
         scratch.add_sheet(f"in_{position}")
         scratch.set_values_batch(f"in_{position}", 1, 1, rows)
@@ -94,7 +124,8 @@ def lifted(config: formualizer.WorkbookConfig, name: str, *arguments: Any) -> An
                     return "=NA()"
                 area = Area.cell(min(row, area.last_row), min(column, area.last_column))
             references.append(f"in_{position}!{area}")
-        return f"={name}({','.join(references)})"
+        call = f"{name}({','.join(references)})"
+        return f"=INDEX({call},1,1)" if name in ("INDEX", "XLOOKUP") else f"={call}"
 
     down, across = range(1, height + 1), range(1, width + 1)
     scratch.add_sheet("out")

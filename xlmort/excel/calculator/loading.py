@@ -63,6 +63,12 @@ class _Loader:
         self.book.from_1904 = any(
             each.get("date1904") in ("1", "true") for each in workbook.iterfind("{*}workbookPr")
         )
+        for settings in workbook.iterfind("{*}calcPr"):
+            if settings.get("fullPrecision") in ("0", "false"):
+                raise XlmortError(
+                    "The workbook rounds each result as it is displayed, which only Excel can do. "
+                    "Clear 'Set precision as displayed' under File > Options > Advanced."
+                )
         for part in related_parts(self.archive, main, "sharedStrings").values():
             self.strings = [_text(item) for item in parse_part(self.archive, part)]
         for part in related_parts(self.archive, main, "styles").values():
@@ -85,7 +91,9 @@ class _Loader:
         root = parse_part(self.archive, grid.part)
         namespace = root.tag.removesuffix("worksheet")
         shared: dict[str | None, StoredFormula] = {}
-        for row, _, cells in placed_rows(root):
+        for row, element, cells in placed_rows(root):
+            if element.get("hidden") in ("1", "true"):
+                grid.hidden_rows.add(row)
             for column, cell in cells.items():
                 value = cell.findtext(f"{namespace}v")
                 if (formula := cell.find(f"{namespace}f")) is not None:
