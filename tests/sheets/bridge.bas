@@ -1,4 +1,4 @@
-' LibreOffice's half of libreoffice.py. Characters 29, 30 and 31 separate arguments, rows and cells.
+' LibreOffice's half of libreoffice.py. In a reply, characters 30 and 31 separate rows and cells.
 Option Explicit
 Const Folder = "FOLDER_PATH"
 
@@ -99,12 +99,14 @@ Sub Save(file, text)
 End Sub
 
 Function Ask(functionName, arguments)
-    Dim blocks(UBound(arguments) + 1), number, files, stream
-    blocks(0) = functionName
-    For number = 0 To UBound(arguments)
-        blocks(number + 1) = EncodedRange(arguments(number))
+    Dim file, argument, files, stream
+    file = FreeFile
+    Open Folder & "/request" For Binary As #file
+    PutRange(file, functionName)
+    For Each argument In arguments
+        PutRange(file, argument)
     Next
-    Save("request", Join(blocks, Chr(29)))
+    Close #file
     Shell("/bin/sh", 0, Folder & "/ask.sh", True)
     files = createUnoService("com.sun.star.ucb.SimpleFileAccess")
     stream = createUnoService("com.sun.star.io.TextInputStream")
@@ -133,35 +135,20 @@ Function FirstOf(value)
     If IsArray(value) Then FirstOf = value(1, 1) Else FirstOf = value
 End Function
 
-Function EncodedRange(value)
+' Put writes a whole array at once, column by column, where a loop over its cells would be slow.
+Sub PutRange(file, value)
+    Dim cells(1 To 1, 1 To 1), rows As Long, columns As Long
     If Not IsArray(value) Then
-        EncodedRange = Encoded(value)
-        Exit Function
+        If VarType(value) = 8 Or IsEmpty(value) Then cells(1, 1) = value Else cells(1, 1) = CDbl(value)
+        PutRange(file, cells)
+        Exit Sub
     End If
-    Dim lines(UBound(value, 1) - 1), cells(UBound(value, 2) - 1), row, column, cell, text
-    For row = 1 To UBound(value, 1)
-        For column = 1 To UBound(value, 2)
-            cell = value(row, column)
-            If VarType(cell) = 5 Then
-                ' Most cells are numbers, and a call for each is slow.
-                text = Str(cell)
-                cells(column - 1) = "n" & text & "|" & Str(cell - Val(text))
-            Else
-                cells(column - 1) = Encoded(cell)
-            End If
-        Next
-        lines(row - 1) = Join(cells, Chr(31))
-    Next
-    EncodedRange = Join(lines, Chr(30))
-End Function
-
-Function Encoded(cell)
-    Select Case VarType(cell)
-        Case 8: Encoded = "s" & cell
-        Case 2 To 7: Encoded = "n" & Str(cell) & "|" & Str(cell - Val(Str(cell)))  ' Str alone rounds
-        Case Else: Encoded = ""
-    End Select
-End Function
+    rows = UBound(value, 1) - LBound(value, 1) + 1
+    columns = UBound(value, 2) - LBound(value, 2) + 1
+    Put #file, , rows
+    Put #file, , columns
+    Put #file, , value
+End Sub
 
 Function DecodedRange(text)
     Dim lines, cells, row, column

@@ -13,6 +13,7 @@ import os
 import re
 import shutil
 import signal
+import struct
 import subprocess
 import tempfile
 import threading
@@ -36,6 +37,7 @@ _SETTINGS = """<?xml version="1.0" encoding="UTF-8"?>
 <item oor:path="/org.openoffice.Office.Calc/Formula/Load">
 <prop oor:name="OOXMLRecalcMode"><value>1</value></prop></item>
 </oor:items>"""
+_INTEGER, _DOUBLE, _TEXT = b"\2\0", b"\5\0", b"\10\0"
 _LIBRARY = 'xmlns:library="http://openoffice.org/2000/library"'
 
 
@@ -145,7 +147,10 @@ def _run(folder, package, macro):
     server.start()
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     command = [soffice, profile, "--headless", "--norestore", f"macro:///Standard.Bridge.{macro}"]
-    with subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL) as process:
+    utf8 = os.environ | {"LC_ALL": "C.UTF-8"}  # Put writes text in the locale's encoding
+    with subprocess.Popen(
+        command, start_new_session=True, stderr=subprocess.DEVNULL, env=utf8
+    ) as process:
         try:
             process.wait(timeout=300)
         except subprocess.TimeoutExpired:
@@ -186,11 +191,9 @@ def _write_profile(folder):
 def _serve(folder):
     while (folder / "asked").read_text() == "call\n":
         try:
-            name, *blocks = (folder / "request").read_text().split("\x1d")
-            arguments = [
-                [[_decoded(cell) for cell in row.split("\x1f")] for row in block.split("\x1e")]
-                for block in blocks
-            ]
+            request = (folder / "request").read_bytes()
+            (folder / "request").unlink()
+            [[name]], *arguments = _ranges(request)
             result = answer(name, arguments)
             rows = result if isinstance(result, list) else [[result]]
             reply = "\x1e".join("\x1f".join(map(_encoded, row)) for row in rows)
@@ -200,10 +203,25 @@ def _serve(folder):
         (folder / "answered").write_text("done\n")
 
 
-def _decoded(text):
-    if text[:1] == "n":
-        return sum(map(float, text[1:].split("|")))
-    return text[1:] if text[:1] == "s" else None
+def _ranges(request):
+    """As Basic's Put writes them: two lengths, then the cells column by column."""
+    stream = io.BytesIO(request)
+    while shape := stream.read(8):
+        rows, columns = struct.unpack("<ii", shape)
+        cells = [_cell(stream) for _ in range(rows * columns)]
+        yield [cells[row::rows] for row in range(rows)]
+
+
+def _cell(stream):
+    """A type, then a value. Every number is a double, and an empty cell is the integer 0."""
+    kind = stream.read(2)
+    if kind == _DOUBLE:
+        return struct.unpack("<d", stream.read(8))[0]
+    length = int.from_bytes(stream.read(2), "little")
+    if kind == _TEXT:
+        return stream.read(length).decode()
+    assert (kind, length) == (_INTEGER, 0), f"Basic wrote a cell of type {kind}."
+    return None
 
 
 def _encoded(cell):
