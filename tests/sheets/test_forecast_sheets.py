@@ -5,6 +5,9 @@ import pytest
 from tests.shared import records
 from tests.sheets.test_annuity_workbook import recalculated
 from xlmort.excel.calculator.access import get_values
+from xlmort.sheets.file_writer import build
+from xlmort.sheets.layout import Workbook
+from xlmort.sheets.page import Page
 
 
 def column(book, name):
@@ -31,6 +34,8 @@ def test_capital_and_model_risk_follow_the_inputs_of_the_other_sheets():
     assert list(risk) == ["M6", "APC", "PLAT", "LC", "ENSEMBLE"]
     assert [risk["APC"]["annuity"]] == pytest.approx(column(book, "AnnuityValue"))
     assert column(book, "ModelValues")[1] == pytest.approx(97_000), "the price less charges"
+    gap = risk["ENSEMBLE"]["annuity"] / risk["APC"]["annuity"] - 1
+    assert column(book, "Headline_EnsembleGap") == [pytest.approx(gap)]
     for row in records(get_values(book, "ErrorsByModel"))[:-1]:
         assert row["rmse"] == pytest.approx(risk[row["model"]]["rmse"])
 
@@ -40,3 +45,14 @@ def test_capital_and_model_risk_follow_the_inputs_of_the_other_sheets():
     top = next(n for n, row in enumerate(from_block) if row[:2] == ["table", "model_weights"])
     assert from_block[top + 1][4] == "LC"
     assert column(book, "FurtherWeight")[0] == pytest.approx(from_block[top + 2][4], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("notes", "shown"), [([], ""), (["Too few.", "A note."], "Notes: Too few. A note.")]
+)
+def test_every_note_that_ends_a_table_is_shown(notes, shown):
+    page = Page("S", "Title", "Explanation")
+    rows = [["statistic", "value"], ["mean", 1.5], *(["note", each] for each in notes)]
+    page.input_table("Statistics", "Statistics", rows, ["@", "@"])
+    page.closing_notes("Statistics", name="Shown")
+    assert column(build(Workbook("Title", [page.sheet()])).book, "Shown") == [shown]

@@ -143,7 +143,10 @@ class Page(Tables):
         return Area.cell(int(self._names[name].rpartition("$")[2]), _VALUE)
 
     def remark(self, formula: str, lines: int = 2, *, name: str = "") -> None:
-        """A formula that gives one piece of text, wrapped across the panel."""
+        """A formula that gives one piece of text, wrapped across the panel.
+
+        Its cell is merged, where Excel allows no array formula. So it must not use SEQUENCE.
+        """
         if name:
             self._name(name, str(Area.cell(self._row, _LABEL)))
         area = Area(self._row, _LABEL, self._row + lines - 1, _HELP)
@@ -156,6 +159,13 @@ class Page(Tables):
         """A block's notes, wrapped so that they can be read in full."""
         joined = f'TEXTJOIN(" ", TRUE, MORT_GET({block}, "notes"))'
         self.remark(f'=SUBSTITUTE({joined}, "notes", {quoted(f"{label}:")}, 1)', lines, name=name)
+
+    def closing_notes(self, statistics: str, lines: int = 3, *, name: str = "") -> None:
+        """The rows labelled note that end a table of statistics, wrapped likewise."""
+        whole, label = f'TEXTJOIN("|", FALSE, {statistics})', '"|note|"'
+        notes = f"MID({whole}, FIND({label}, {whole} & {label}), LEN({whole}))"
+        text = f'SUBSTITUTE(SUBSTITUTE({notes}, {label}, "Notes: ", 1), {label}, " ")'
+        self.remark(f"={text}", lines, name=name)
 
     def chart(self, chart: Chart) -> None:
         """Add a chart from `xlmort.sheets.charts`, of tables on this page, at the highest place."""

@@ -47,8 +47,9 @@ def test_simulate():
 
 
 def test_loaded_rates():
-    rates = page_from("Loaded rates", flat_rates())("LoadedRates")
-    assert at(rates, 66, 2030) == pytest.approx(0.1 * (1.3 + 0.05 * 40) * 0.925)
+    page = page_from("Loaded rates", flat_rates())
+    assert at(page("LoadedRates"), 66, 2030) == pytest.approx(0.1 * (1.3 + 0.05 * 40) * 0.925)
+    assert page("CertainAge") == [["none"]]
 
 
 def test_life_expectancy():

@@ -102,7 +102,7 @@ def stress_page(fit: FitSource, source: RatesSource) -> Sheet:
     for label, name, value, meaning in (
         ("Fall in mortality", "MortalityFall", 0.2, "In every q, for ever."),
         ("Fall in interest", "InterestFall", 0.01, "In percentage points."),
-        ("Confidence", "Confidence", 0.995, "For the trend over the whole run-off."),
+        ("Confidence", "Confidence", 0.995, "For the adverse trend, and for capital."),
     ):
         page.input(label, name, value, meaning, number_format="0.0%")
 
@@ -116,8 +116,10 @@ def stress_page(fit: FitSource, source: RatesSource) -> Sheet:
     )
     page.heading("Annuity value")
     page.result("Best estimate", "BestEstimate", "=AnnuityValue", number_format=FACTOR)
+    meanings = {"Both": "The two above.", "Trend": "The quantile over the whole run-off."}
     for label, name, formula in stresses:
-        page.result(label, f"Stressed{name}", f"={formula}", number_format=FACTOR)
+        meaning = meanings.get(name, "")
+        page.result(label, f"Stressed{name}", f"={formula}", meaning, number_format=FACTOR)
     page.heading("Result")
     page.result(
         "Cost of lighter mortality",
@@ -126,6 +128,7 @@ def stress_page(fit: FitSource, source: RatesSource) -> Sheet:
         "As a share of the best estimate.",
         number_format=SHARE,
     )
+    page.closing_notes("Spread", name="SpreadNotes")
 
     labels = ";".join(f'"{label}"' for label, _, _ in stresses)
     values = ", ".join(f"Stressed{name}" for _, name, _ in stresses)

@@ -28,8 +28,8 @@ _SCORES = [ERROR, ERROR, "0.000", "0.000", _SHARE]
 
 def trial_inputs(page: Page) -> None:
     """Which forecasts are made. `TRIAL_OPTIONS` is the formula that passes them on."""
-    origins = f"Blank for {backtest.ORIGINS}, or fewer on short data."
-    page.input("Years to forecast from", "Origins", None, origins)
+    origins = f"Years to forecast from. Blank for up to {backtest.ORIGINS}."
+    page.input("Number of origins", "Origins", None, origins)
     page.input("Years ahead", "YearsTested", backtest.HORIZON, "The longest forecast tested.")
 
 
@@ -79,7 +79,9 @@ def backtest_page(source: ExperienceSource, *, follows_fit: bool = False) -> She
         ),
     ):
         page.result(label, name, f"={formula}", meaning, number_format=shown_as)
-    page.result("Models tested", "TestedModels", f'=TEXTJOIN(" ", TRUE, {models})')
+    page.text("In the tables, rmse and bias are in log m, and the ex_ columns in years of life.")
+    page.heading("Models tested")
+    page.remark(f'=TEXTJOIN(" ", TRUE, {models})', 1, name="TestedModels")
     page.notes("Notes on the ensemble", "Ensemble", lines=3)
 
     arguments = f"{source.reference}, TestedModels, {selection(source)}"
@@ -90,6 +92,14 @@ def backtest_page(source: ExperienceSource, *, follows_fit: bool = False) -> She
         "The naive trend": _NAIVE,
     }
     tables = [_scores_of(page, *each, n) for n, each in enumerate(scores.items(), 1)]
+    nominal = page.columns(
+        "Nominal coverage",
+        "Nominal",
+        [
+            ("horizon", "NominalHorizons", f"=Tested_horizon_{len(scores)}", "0"),
+            ("nominal", "NominalLevels", "=TestedLevel + 0 * NominalHorizons", _SHARE),
+        ],
+    )
     page.block("The ensemble, for MORT_PROJECT", "Ensemble", f"=MORT_ENSEMBLE({arguments})")
 
     def lines(column: int) -> list[Series]:
@@ -110,7 +120,8 @@ def backtest_page(source: ExperienceSource, *, follows_fit: bool = False) -> She
     bias = Axis("Forecast less observed log m", "0.00")
     page.chart(xy_chart("Bias: above zero, mortality was overstated", _AHEAD, bias, lines(3)))
     inside = Axis("Observed rates inside the interval", "0%", high=1)
-    page.chart(xy_chart("Coverage of the interval", _AHEAD, inside, lines(4)))
+    aim = nominal.series(2, colour="#000000")
+    page.chart(xy_chart("Coverage of the interval", _AHEAD, inside, [*lines(4), aim]))
     return page.sheet()
 
 
@@ -152,7 +163,14 @@ def _scores_of(page: Page, caption: str, model: str, number: int) -> Placed:
 
 def _weights(page: Page) -> Placed:
     """A model that the ensemble dropped has no weight, and one chosen twice is counted once."""
-    table = 'MORT_GET(Ensemble, "model_weights")'
+    table = "ModelWeights"
+    page.table(
+        "Weights in the ensemble",
+        table,
+        '=MORT_GET(Ensemble, "model_weights")',
+        ["0", *[_SHARE] * len(MODEL_NAMES)],
+        widths=[8] * (1 + len(MODEL_NAMES)),
+    )
     columns = [("horizon", "WeightHorizons", f"={below_header(table, 1)}", "0")]
     for slot in _SLOTS:
         position = f"MATCH(Tested_{slot}, INDEX({table}, 1, 0), 0)"
@@ -163,4 +181,4 @@ def _weights(page: Page) -> Placed:
         columns.append((Live(f"=Tested_{slot}"), f"Weight_{slot}", weight, _SHARE))
     rest = " - ".join(["1", *(f"Weight_{slot}" for slot in _SLOTS)])
     columns.append(("further models", "FurtherWeight", f"=ABS({rest})", _SHARE))
-    return page.columns("Weights in the ensemble", "Weights", columns, widths=[9] * 5 + [15])
+    return page.columns("Weights charted", "Weights", columns, widths=[9] * 5 + [15])

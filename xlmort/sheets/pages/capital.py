@@ -16,10 +16,11 @@ from xlmort.sheets.pages.sources import ExperienceSource
 
 _FIRST_PATHS = 200
 """Each path is a refit, and the whole annuity workbook must recalculate in seconds."""
+_ENSEMBLE_VALUE = "INDEX(ModelRisk, ROWS(ModelRisk), 2)"
 _VIEWS = (
-    ("One-year view", "OneYear", "one_year", "A year's news, and a refit."),
+    ("One-year view", "OneYear", "one_year", "The quantile after a year's news and a refit."),
     ("Flat stress", "Stress", "stress", "Every q lower for ever."),
-    ("Run-off view", "RunOff", "run_off", "The whole future, on the same paths."),
+    ("Run-off view", "RunOff", "run_off", "The quantile over the whole future."),
 )
 
 
@@ -37,7 +38,9 @@ def capital_page(source: ExperienceSource, *, follows_annuity: bool = False) -> 
     page.heading("Inputs")
     paths = "For real use 1,000 or more. Each is a refit."
     page.input("Paths", "CapitalPaths", _FIRST_PATHS, paths, number_format="#,##0")
-    if not follows_annuity:
+    if follows_annuity:
+        _basis(page)
+    else:
         _own_inputs(page, source)
     _results(page)
 
@@ -91,29 +94,50 @@ def _statistic(name: str) -> str:
     return f'=VLOOKUP("{name}", ValueAtRisk, 2, FALSE)'
 
 
+def _basis(page: Page) -> None:
+    """What the figures rest on, where it was chosen on other sheets."""
+    page.heading("Chosen on the earlier sheets")
+    for label, name, shown_as in (
+        ("Model", "Model", "General"),
+        ("Age", "Age", "0"),
+        ("Income in the first year", "Income", MONEY),
+        ("Confidence", "Confidence", "0.0%"),
+        ("Flat stress: the fall in q", "MortalityFall", "0.0%"),
+    ):
+        page.result(label, f"Capital{name}", f"={name}", number_format=shown_as)
+
+
 def _results(page: Page) -> None:
-    page.heading("Capital, as a share of the best estimate")
+    page.heading("Best estimate")
     page.result("Valued at the start of", "CapitalYear", _statistic("year"))
     best = _statistic("best_estimate")
-    page.result("Best estimate", "CapitalBase", best, "Of 1 a year.", number_format=FACTOR)
+    page.result("Annuity value", "CapitalBase", best, "Of 1 a year.", number_format=FACTOR)
+
+    page.heading("Capital, as a share of the best estimate")
     for label, name, row, meaning in _VIEWS:
         share = _statistic(f"{row}_capital")
         page.result(label, f"{name}Capital", share, meaning, number_format=SHARE)
-    noise = "Of the one-year view. More paths lower it."
-    error = _statistic("one_year_se")
-    page.result("Standard error", "OneYearError", error, noise, number_format=SHARE)
+    error, noise = _statistic("one_year_se"), "More paths lower it."
+    page.result("One-year standard error", "OneYearError", error, noise, number_format=SHARE)
+    page.closing_notes("ValueAtRisk", 4, name="CapitalNotes")
+
+    page.heading("Model risk, as a share of the best estimate")
     values = "INDEX(ModelRisk, 0, 2)"
-    page.result(
-        "Spread of the models",
-        "ModelSpread",
-        f"=(MAX({values}) - MIN({values})) / CapitalBase",
-        "Highest less lowest, on default projections.",
-        number_format=SHARE,
-    )
-    # A merged cell can hold no array formula, so the notes are cut from the end of the whole table.
-    whole, label = 'TEXTJOIN("|", FALSE, ValueAtRisk)', '"|note|"'
-    notes = f"MID({whole}, FIND({label}, {whole} & {label}), LEN({whole}))"
-    page.remark(f'=SUBSTITUTE(SUBSTITUTE({notes}, {label}, "Notes: ", 1), {label}, " ")', 4)
+    for label, name, gap, meaning in (
+        (
+            "Extra cost on the ensemble",
+            "EnsembleGap",
+            f"{_ENSEMBLE_VALUE} - CapitalBase",
+            "The ensemble's value, less the best estimate.",
+        ),
+        (
+            "Spread of the models",
+            "ModelSpread",
+            f"MAX({values}) - MIN({values})",
+            "Highest less lowest, on default projections.",
+        ),
+    ):
+        page.result(label, name, f"=({gap}) / CapitalBase", meaning, number_format=SHARE)
 
 
 def _chart_views(page: Page) -> None:
@@ -145,7 +169,8 @@ def _model_risk(page: Page, call: str) -> None:
         widths=[12, 9, 18, 9, 9, 9, *NOTE_WIDTHS],
         rows=rows,
     )
-    value, ensemble = table.below_header(2), f"INDEX({table}, ROWS({table}), 2)"
+    value = table.below_header(2)
+    above = f"({value} - {_ENSEMBLE_VALUE})"
     valued = f'=IF(ISNUMBER({value}), Income * {{}}, "none")'
     money = page.columns(
         "Model risk in money",
@@ -153,7 +178,7 @@ def _model_risk(page: Page, call: str) -> None:
         [
             ("model", "ValuedModels", f"={table.below_header(1)}", "@"),
             ("value", "ModelValues", valued.format(value), MONEY),
-            ("above the ensemble", "ModelGaps", valued.format(f"({value} - {ensemble})"), MONEY),
+            ("above the ensemble", "ModelGaps", valued.format(above), MONEY),
         ],
         widths=[12, 14, 19],
         rows=rows,

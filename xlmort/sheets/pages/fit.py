@@ -162,7 +162,7 @@ def _chart_residuals(page: Page, source: ExperienceSource) -> None:
         )
         series = [table.series(2, mark="points")]
         title = f"Residuals by {by}: a pattern is something that the model misses"
-        page.chart(xy_chart(title, axis, "Mean scaled residual", series))
+        page.chart(xy_chart(title, axis, "Mean residual (a cell's sd is 1)", series))
 
 
 def compare_page(source: ExperienceSource, *, clip: int = 3, follows_fit: bool = False) -> Sheet:

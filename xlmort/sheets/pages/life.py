@@ -51,6 +51,12 @@ def loaded_rates_page(source: RatesSource, *, programmes: str | None = None) -> 
         "It multiplies q at every age.",
         number_format="0.000",
     )
+    page.result(
+        "Loaded q reaches 1 at age",
+        "CertainAge",
+        '=IF(MAX(LoadedQ) < 1, "none", INDEX(LoadedAges, MATCH(1, LoadedQ, 0)))',
+        "As charted. If too young, lower the cap.",
+    )
 
     year = f", {phrases.first_year('LoadedRates')}" if source.years else ""
     when = f' & " in " & {year[2:]}' if source.years else ""

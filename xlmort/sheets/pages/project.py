@@ -12,6 +12,7 @@ from xlmort.sheets.pages.phrases import RATE, SHARE, YEAR_AXIS, has_table, optio
 from xlmort.sheets.pages.sources import FitSource, RatesSource
 
 _ORDERS = ("0 1 0", "1 1 0", "0 1 1", "1 1 1", AUTO)
+_COHORT_ORDERS = ("1 0 0", "1 0 1", *_ORDERS)
 _YEARS_OF_ENTRY = 15
 """The first horizon sees out the youngest lives of this many years."""
 
@@ -21,7 +22,7 @@ def process_inputs(page: Page) -> None:
     period = "p d q. 0 1 0 is a random walk with drift."
     page.input("ARIMA for period indices", "PeriodOrder", "0 1 0", period, choices=_ORDERS)
     cohort = "Used if the model has a cohort effect."
-    page.input("ARIMA for cohorts", "CohortOrder", "1 1 0", cohort, choices=(*_ORDERS, "1 0 0"))
+    page.input("ARIMA for cohorts", "CohortOrder", "1 1 0", cohort, choices=_COHORT_ORDERS)
     jumpoff = "Which of the last year's rates to start from."
     page.input("Jump-off", "JumpOff", JUMPOFFS[0], jumpoff, choices=JUMPOFFS)
     page.input("Years that set the trend", "LookBack", None, "The latest ones. Blank for all.")
@@ -71,6 +72,7 @@ def project_page(source: FitSource) -> Sheet:
         page.input(f"Age charted {number}", f"ChartedAge_{number}", age, meaning)
 
     page.heading("Results")
+    page.result("First fitted year", "FirstFittedYear", f"={phrases.first_year(_fitted(fit))}")
     page.result("First projected year", "FirstYear", f"={phrases.first_year('Rates')}")
     page.result("Last projected year", "FinalYear", f"={phrases.last_year('Rates')}")
     for when, meaning in (
@@ -83,7 +85,7 @@ def project_page(source: FitSource) -> Sheet:
     if has_indices:
         _arima_tables(page, fit)
     options = process_options(fit) if has_indices else '""'
-    _chart_by_year(page, fit, f'MORT_PROJECT({fit}, Horizon, {options} & "; history=true")')
+    _chart_by_year(page, f'MORT_PROJECT({fit}, Horizon, {options} & "; history=true")')
     _chart_improvement(page, source)
     _chart_by_age(page, source)
     projection = f"MORT_PROJECT({fit}, Horizon, {options})"
@@ -112,12 +114,15 @@ def _arima_tables(page: Page, fit: str) -> None:
         page.result(f"Best for {label}", f"Best{item.capitalize()}Order", formula, meaning)
 
 
-def _chart_by_year(page: Page, fit: str, whole: str) -> None:
-    fitted = f"MORT_FITTED({fit})"
-    first = phrases.first_year(fitted)
-    columns = [("year", "TrendYears", f"=SEQUENCE(FinalYear - {first} + 1, 1, {first})", "0")]
+def _fitted(fit: str) -> str:
+    return f"MORT_FITTED({fit})"
+
+
+def _chart_by_year(page: Page, whole: str) -> None:
+    years = "=SEQUENCE(FinalYear - FirstFittedYear + 1, 1, FirstFittedYear)"
+    columns = [("year", "TrendYears", years, "0")]
     for number in (1, 2, 3):
-        age = phrases.nearest_age(f"ChartedAge_{number}", fitted)
+        age = f"MEDIAN(MIN(FittedAges), ChartedAge_{number}, MAX(FittedAges))"
         rates = f"=MORT_Q({whole}, {age}, TrendYears)"
         columns.append((Live(f'="age " & {age}'), f"Trend_{number}", rates, RATE))
     table = page.columns("Fitted, then projected q", "Trends", columns)
@@ -127,10 +132,10 @@ def _chart_by_year(page: Page, fit: str, whole: str) -> None:
 
 def _chart_improvement(page: Page, source: FitSource) -> None:
     """A model that fits closely can still project a trend quite unlike the one that it saw."""
-    fitted = f"MORT_FITTED({source.reference})"
-    first = f"MORT_Q({fitted}, FittedAges, {phrases.first_year(fitted)})"
+    fitted = _fitted(source.reference)
+    first = f"MORT_Q({fitted}, FittedAges, FirstFittedYear)"
     last = f"MORT_Q({fitted}, FittedAges, FirstYear - 1)"
-    past = f"=1 - ({last} / {first}) ^ (1 / (FirstYear - 1 - {phrases.first_year(fitted)}))"
+    past = f"=1 - ({last} / {first}) ^ (1 / (FirstYear - 1 - FirstFittedYear))"
     projected = f"=1 - (MORT_Q(Rates, FittedAges, FinalYear) / {last}) ^ (1 / Horizon)"
     table = page.columns(
         "Yearly fall in q",

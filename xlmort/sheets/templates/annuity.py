@@ -29,15 +29,19 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
         [
             *data.headlines,
             Headline("Closest fit", "BestModel", meaning="Which need not project best."),
-            Headline("Best forecaster", "BestForecaster", meaning="Of those backtested."),
+            Headline("Best forecaster", "BestForecaster", meaning="NAIVE is each age's own trend."),
             Headline("Age", "Age"),
             Headline("Year", "ValuationYear"),
             Headline("Cohort expectancy", "CohortExpectancy", YEARS_OF_LIFE, "Years."),
+            Headline("Interest", "Interest", SHARE),
             Headline("Annuity value", "AnnuityValue", FACTOR, "Of 1 a year, before charges."),
             Headline("Annuity rate", "AnnuityRate", SHARE, "Income as a share of the price."),
             Headline("Income in the first year", "Income", MONEY),
             Headline("Cost of lighter mortality", "LongevityCost", SHARE, "The rise in value."),
             Headline("One-year capital", "OneYearCapital", SHARE, "Rough until paths are raised."),
+            Headline(
+                "Extra cost on the ensemble", "EnsembleGap", SHARE, "A measure of model risk."
+            ),
         ],
         [
             (
