@@ -131,24 +131,26 @@ class Table:
 
     def distinct(self, name: str, conversion: Callable[[Cell], T]) -> tuple[IntArray, list[T]]:
         """Convert each distinct cell of a column once: row `i` holds `values[codes[i]]`."""
-        cells, types = self._column(name)
-        # TRUE equals 1 as a key, but is another cell.
-        keys: Sequence[object] = cells
-        if bool in types:
-            keys = [(cell,) if isinstance(cell, bool) else cell for cell in cells]
-        code_of = {key: code for code, key in enumerate(dict.fromkeys(keys))}
-        codes = np.zeros(len(keys), np.int64)
-        if len(code_of) > 1:
-            codes = np.fromiter(map(code_of.__getitem__, keys), np.int64, len(keys))
-        first_rows = np.empty(len(code_of), np.int64)
-        first_rows[codes[::-1]] = np.arange(len(codes))[::-1]
+        cells = self._column(name)[0]
+        codes, first_rows = self._coded(name)
         values = []
         for row in first_rows.tolist():
             try:
                 values.append(conversion(self.argument.settled(cells[row])))
             except XlmortError as problem:
                 raise self.error_at(row, name, str(problem)) from None
-        return codes, values
+        return codes.copy(), values
+
+    @cached_property
+    def _codes(self) -> dict[int, tuple[IntArray, IntArray]]:
+        return {}
+
+    def _coded(self, name: str) -> tuple[IntArray, IntArray]:
+        """A code for each row's cell, and the first row with each code, worked out once."""
+        column = self.index(name)
+        if column not in self._codes:
+            self._codes[column] = _number_cells(*self._column(name))
+        return self._codes[column]
 
     def numbers(
         self,
@@ -205,6 +207,20 @@ class Table:
             table = table.keep(_passes(name, wanted, table.factor(name)))
         selection = "; ".join(f"{name}={wanted}" for name, wanted in filters.items())
         return replace(table, selection=selection)
+
+
+def _number_cells(cells: Sequence[Cell], types: set[type]) -> tuple[IntArray, IntArray]:
+    # TRUE equals 1 as a key, but is another cell.
+    keys: Sequence[object] = cells
+    if bool in types:
+        keys = [(cell,) if isinstance(cell, bool) else cell for cell in cells]
+    code_of = {key: code for code, key in enumerate(dict.fromkeys(keys))}
+    codes = np.zeros(len(keys), np.int64)
+    if len(code_of) > 1:
+        codes = np.fromiter(map(code_of.__getitem__, keys), np.int64, len(keys))
+    first_rows = np.empty(len(code_of), np.int64)
+    first_rows[codes[::-1]] = np.arange(len(codes))[::-1]
+    return codes, first_rows
 
 
 def plain_numbers(cells: Sequence[Cell]) -> FloatArray | None:
