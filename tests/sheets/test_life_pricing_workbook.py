@@ -32,8 +32,9 @@ def shipped():
 
 
 def path(rates, age, year, factor=lambda age: 1):
-    """The q of one life, year by year, ending with 1."""
-    loaded = [min(1, factor(x) * at(rates, x, year + x - age)) for x in range(age, 120)]
+    """The q of one life, year by year, ending with 1. The last year's rates hold."""
+    years = {x: min(year + x - age, rates[0][-1]) for x in range(age, 120)}
+    loaded = [min(1, factor(x) * at(rates, x, when)) for x, when in years.items()]
     return [*loaded, 1]
 
 
@@ -81,23 +82,29 @@ def test_every_death_is_counted(shipped):
     assert shipped("Actual") == deaths > 2000
 
 
-def test_the_flat_trend_starts_from_the_mean_of_nine_fitted_years(shipped):
+def test_the_assumed_trend_starts_from_the_mean_of_nine_fitted_years(shipped):
     fitted = call("MORT_FITTED", shipped("FemaleFit"))
     mean = math.prod(at(fitted, 70, year) for year in range(2016, 2025)) ** (1 / 9)
     assert at(shipped("FemaleRates"), 70, 2030) == pytest.approx(mean * 0.985**10)
     old = shipped("FemaleRates")
     assert at(old, 100, 2031) / at(old, 100, 2030) == pytest.approx(1 - 0.015 * 10 / 25)
+    assert shipped("FastestFall") == pytest.approx(0.015)
+    assert shipped("SlowestFall") == pytest.approx(0.015 * (110 - 89) / 25)
+    assert shipped("ProjectionNote").startswith("By age and sex, the projection improves by 1.3%")
 
 
 def test_prices_reserves_and_values_follow_the_inputs():
     book = load_book(built_template("life-pricing")[1].package)
     inputs = {"Sex": "female", "Smoker": "yes", "IssueAge": 42, "IssueYear": 2027, "Point": "high"}
     inputs |= {"Interest": 0.03, "SumAssured": 100_000, "PolicyTerm": 25, "CapItem": "upper"}
+    inputs |= {"TrendKind": "model", "MaleChoice": "M6"}
     for name, value in inputs.items():
         set_input(book, name, value)
     calculate(book)
     assert error_report(book) == ""
     read = reader(book)
+    assert read("MaleRates")[0][-1] == 2044
+    assert "Do not price on this projection" in str(read("About!A1:A40"))
     cap = read("SmokerUpper")
     plain = path(read("FemaleRates"), 42, 2027)
     smoker = path(read("FemaleRates"), 42, 2027, lambda x: min(cap, 1.3 + 0.05 * (x - 26)))

@@ -54,6 +54,7 @@ def premium(rate):
         ({"StandardLimit": 3.1, "TreeMethod": "chaid", "Cuts_1": None}, "standard", premium(0.01)),
         ({"DeclineLimit": 2.9, "TreeDepth": 1, "Cuts_1": "45, 50 55"}, "decline", "no quote"),
         ({"Applicant_1": 60, "LeafDeaths": 9999, "TestShare": 0.8}, "refer", "no quote"),
+        ({"ClassDeaths": 20 * 30 + 1}, "refer", "no quote"),
     ],
 )
 def test_a_quote_by_hand(inputs, decision, quoted):
@@ -85,4 +86,5 @@ def test_on_survey_lives():
     assert blemishes(workbook, built) == []
     assert value(built.book, "LivesFitted") + value(built.book, "LivesTested") == 9995
     assert value(built.book, "TopFactor") == "age"
+    assert value(built.book, "EnoughDeaths") == "yes"
     assert "simulated" not in str(get_values(built.book, "About!A1:C40"))

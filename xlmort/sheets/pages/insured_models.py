@@ -9,6 +9,10 @@ from xlmort.sheets.pages.phrases import age_axis
 from xlmort.sheets.pages.study import without_total
 
 MODELS, BEST = ("LC", "CBD", "APC", "M6"), "best"
+_GAP_MEANINGS = {
+    MODELS[0]: "How far its AIC or BIC is above the best.",
+    MODELS[1]: "The table's note explains any with no fit.",
+}
 
 
 def models_page(lives: Insured) -> Sheet:
@@ -61,8 +65,9 @@ def models_page(lives: Insured) -> Sheet:
             rank = f'MATCH("rank", INDEX({table}, 1, 0), 0)'
             ranked = f'ISNUMBER(VLOOKUP("{model}", {table}, {rank}, FALSE))'
             gap = f'=IF({ranked}, {score} - INDEX({table}, 2, {column}), "no fit")'
-            meaning = "How far its AIC or BIC is above the best." * (model == MODELS[0])
+            meaning = _GAP_MEANINGS.get(model, "")
             page.result(model, f"{name}Gap_{model}", gap, meaning, number_format="#,##0.0")
+        page.notes("Notes on the model used", f"{name}Fit", 6)
     for people, name, sex in SEXES:
         _chart_fit(page, lives, people, name, sex)
     for people, name, sex in SEXES:

@@ -11,9 +11,9 @@ from xlmort.sheets.pages.insured import SEXES, Insured
 from xlmort.sheets.pages.phrases import RATE, SHARE, YEAR_AXIS, YEARS_OF_LIFE, age_axis, rate_axis
 from xlmort.sheets.pages.project import closure_input
 
-_FLAT, _CONVERGING, _MODEL = "flat", "converging", "model"
+_ASSUMED, _CONVERGING, _MODEL = "assumed", "converging", "model"
 _TRENDS = {
-    _FLAT: "Several years' average rates, then the long-term rate.",
+    _ASSUMED: "Several years' average rates, then the long-term rate.",
     _CONVERGING: "The last year's rates. Their trend gives way to that rate.",
     _MODEL: "The last year's rates and the model's trend, then no change.",
 }
@@ -26,17 +26,17 @@ def projection_page(lives: Insured) -> Sheet:
     page = Page(
         "Projection",
         "Project non-smokers' mortality",
-        "Carries each sex's model forward, and extends it to the oldest ages. With few deaths, "
-        "one year's fitted rates and their trend are mostly chance, so choose flat.",
+        "Carries each sex's model forward, and extends it to the oldest ages. On an insurer's "
+        "deaths, one year's fitted rates and their trend by age are largely chance, so the "
+        "improvement starts as an assumption.",
         charts_beside=True,
     )
     page.heading("Inputs")
-    first = _FLAT if lives.is_thin else _CONVERGING
-    page.input("Trend", "TrendKind", first, "See below.", choices=tuple(_TRENDS))
+    page.input("Trend", "TrendKind", _ASSUMED, "See below.", choices=tuple(_TRENDS))
     page.input("Long-term improvement", "LongTermRate", 0.015, "A year.", number_format=SHARE)
     page.input("In full up to age", "TaperFrom", 85, "It then falls in a straight line.")
     page.input("None from age", "TaperTo", 110)
-    latest = "If flat. The latest ones, and an odd number."
+    latest = "If assumed. The latest ones, and an odd number."
     page.input("Years averaged", "YearsAveraged", _YEARS_AVERAGED, latest)
     lasting = "For which the model's own trend lasts, or fades."
     page.input("Years of trend", "TrendYears", _YEARS_OF_TREND, lasting)
@@ -109,9 +109,9 @@ def _check(page: Page) -> None:
         f'"By age and sex, the projection improves by " & {projected} & " a year to " & CheckedYear'
         f' & ". The data shows " & {measured} & " over all ages. "'
     )
-    assumed = quoted("The projected improvement is an assumption, not an estimate.")
-    modelled = quoted("Differences between ages may be chance: compare the prices with flat.")
-    note = f'={verdict} & {falls} & IF(TrendKind = "{_FLAT}", {assumed}, {modelled})'
+    unmodelled = quoted("The projected improvement is an assumption, not an estimate.")
+    modelled = quoted("Much of that may be chance: compare with the trend assumed.")
+    note = f'={verdict} & {falls} & IF(TrendKind = "{_ASSUMED}", {unmodelled}, {modelled})'
     page.remark(note, 3, name="ProjectionNote")
 
 
@@ -157,12 +157,12 @@ def _rates(fit: str, average: str, long_term: str) -> str:
     settings = {"convergence": "TrendYears", "lookback": "(LastFitted - FirstFitted + 1)"}
     settings["taper"] = 'TaperFrom & "-" & TaperTo'
     scale = f"MORT_SCALE({fit}, LongTermRate, {phrases.options_text(settings)})"
-    flat = f"MORT_IMPROVE(MORT_CLOSE({average}, , Closure), MiddleYear, {long_term}, {end})"
+    assumed = f"MORT_IMPROVE(MORT_CLOSE({average}, , Closure), MiddleYear, {long_term}, {end})"
     converging = f"MORT_IMPROVE(MORT_CLOSE({fitted}, , Closure), LastFitted, {scale}, {end})"
     # Carried on for a lifetime, a trend that differs by age ends with rates that fall with age.
     model = f"MORT_CLOSE(MORT_PROJECT({fit}, MIN(TrendYears, Horizon)), , Closure)"
     others = f'IF(TrendKind = "{_CONVERGING}", {converging}, {model})'
-    return f'=IF(TrendKind = "{_FLAT}", {flat}, {others})'
+    return f'=IF(TrendKind = "{_ASSUMED}", {assumed}, {others})'
 
 
 def _chart_by_year(page: Page) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from xlmort.risk.columns import BLANK
 from xlmort.sheets.charts import bar_chart
 from xlmort.sheets.layout import Axis, Sheet, quoted
 from xlmort.sheets.page import Page
@@ -17,10 +18,12 @@ _TERMS = (
     ("Loading", "PremiumLoading", 0.25, "0%", "On the net premium, for expenses and profit."),
     ("Standard up to", "StandardLimit", 1.25, "0%", "Up to this ratio, the standard premium."),
     ("Decline above", "DeclineLimit", 5, "0%", "Above this ratio, no premium is quoted."),
+    ("Fewest deaths in a class", "ClassDeaths", 10, "0", "A class fitted on fewer is referred."),
 )
 
 
 def quote_page(source: LivesSource, scorecard: str = "Scorecard") -> Sheet:
+    """Follows the workbook's Scorecard page."""
     page = Page(
         "Quote",
         "A quote for one applicant",
@@ -68,9 +71,12 @@ def _results(page: Page, source: LivesSource, scorecard: str) -> None:
     page.result("Mortality ratio", "MortalityRatio", ratio, number_format="0%")
     within = f'=IF({_within_data(source)}, "yes", "no")'
     page.result("Within the data", "WithinData", within, "A number beyond its range is referred.")
+    enough = f'=IF({_thin_classes(source)} = 0, "yes", "no")'
+    page.result("Enough deaths", "EnoughDeaths", enough, "In each of the applicant's classes.")
     accepted = 'IF(MortalityRatio > StandardLimit, "rated", "standard")'
     rating = f'IF(MortalityRatio > DeclineLimit, "decline", {accepted})'
-    page.result("Decision", "Decision", f'=IF(WithinData = "yes", {rating}, "refer")')
+    decision = f'=IF(AND(WithinData = "yes", EnoughDeaths = "yes"), {rating}, "refer")'
+    page.result("Decision", "Decision", decision)
 
     def premium(rate: str) -> str:
         return f"SumAssured * (1 - EXP(-{rate})) / (1 + QuoteInterest) * (1 + PremiumLoading)"
@@ -81,6 +87,21 @@ def _results(page: Page, source: LivesSource, scorecard: str) -> None:
         ("Premium quoted", "QuotedPremium", f'IF(Decision = "standard", StandardPremium, {rated})'),
     ):
         page.result(label, name, f"={formula}", "Yearly, in advance.", number_format=PREMIUM)
+    followed = '=MORT_GET(Glm, "total_exposure") / LivesFitted'
+    meaning = "On average. The term that these premiums suit."
+    page.result("Years followed", "YearsFollowed", followed, meaning, number_format="0.0")
+
+
+def _thin_classes(source: LivesSource) -> str:
+    """Counts the applicant's classes whose weights rest on too few deaths."""
+    terms, classes, deaths = (f"INDEX(Classes, 0, {column})" for column in (1, 2, 6))
+    matches = []
+    for each in source.factors:
+        if each.classes:
+            name = _name("Applicant", each)
+            label = f'IF({name} = "", {quoted(BLANK)}, {name} & "")'
+            matches.append(f'({terms} = {quoted(each.term)}) * ({classes} & "" = {label})')
+    return f"SUM(({' + '.join(matches)}) * ({deaths} < ClassDeaths))" if matches else "0"
 
 
 def _within_data(source: LivesSource) -> str:

@@ -51,6 +51,13 @@ def scorecard_page(source: LivesSource) -> Sheet:
         "A life's central death rate is the base rate times its weight for each factor.",
     )
     _scorecard(page, source)
+    page.table(
+        "The data behind each weight: response is deaths",
+        "Classes",
+        '=MORT_GET(Glm, "classes")',
+        ["@", "@", "0.0000", COUNT, COUNT, COUNT],
+        widths=[2 * source.name_width, max(22, source.longest_class + 10)],
+    )
     _blocks(page, source, "Glm")
     return page.sheet()
 

@@ -20,21 +20,25 @@ from xlmort.tables.experience import Span
 from xlmort.tables.files import FileTable
 from xlmort.tables.spelling import class_key, header_key
 
-_SIMULATED_POLICIES, _MOST_POLICIES = 20_000, 100_000
+_MOST_POLICIES = 100_000
+_SIMULATED_POLICIES, _LAST_ISSUE = 20_000, 2016
+"""Later policies are left out. They would be a third of the file, with a tenth of its deaths."""
 _SIMULATED_COLUMNS = (
     "Policy.type", "Issue.year", "Issue.age", "Sex", "Face.amount", "Smoker.Status",
     "Year.of.Death", "Year.of.Lapse",
 )  # fmt: skip
 _SIMULATED = (
-    f"The {_SIMULATED_POLICIES:,} policies are simulated, with smokers dying at {SMOKER_RATIO} "
-    "times the rate of non-smokers. They describe no real insurer, so price nothing on them. To "
-    "use your own, give your policy file to the command xlmort new."
+    f"The policies are simulated: a block closed to new business after {_LAST_ISSUE}, with smokers "
+    f"dying at {SMOKER_RATIO} times the rate of non-smokers. They describe no real insurer, so "
+    "price nothing on them. To use your own, give your policy file to the command xlmort new, "
+    "with --template life-pricing."
 )
 _SMOKERS = ("s", "sm", "smoker", "y", "yes", "1", "true", "current", "tobacco")
 _NON_SMOKERS = ("ns", "nonsmoker", "n", "no", "0", "false", "never", "nontobacco")
 _FEWEST_DEATHS_A_YEAR, _FEWEST_YEARS, _FEWEST_AGES = 15, 5, 10
 _FEWEST_DEATHS_AN_AGE, _CREDIBLE_DEATHS = 5, 1082
 _YOUNG_SHARE, _OLD_SHARE, _OLDEST_MODELLED = 0.01, 0.98, 89
+_YOUNGER_QUOTED = 20
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,8 @@ def _simulated() -> Cells:
     """Only the columns that are used, and blanks for NA, to keep the file small."""
     header, *rows = simulate_portfolio(_SIMULATED_POLICIES).rows()
     kept = [header.index(name) for name in _SIMULATED_COLUMNS]
-    rows.sort(key=itemgetter(header.index("Issue.year")))
+    issued = itemgetter(header.index("Issue.year"))
+    rows = sorted((row for row in rows if issued(row) <= _LAST_ISSUE), key=issued)
     cells = [[None if row[place] == "NA" else row[place] for place in kept] for row in rows]
     return [["Policy", *_SIMULATED_COLUMNS], *([n, *row] for n, row in enumerate(cells, 1))]
 
@@ -160,13 +165,13 @@ def _longest_run(numbers: Sequence[int]) -> Span:
 
 
 def _modelled_ages(deaths: dict[int, float], full_ages: Span) -> Span:
-    """From ten years below the ages with nearly all the deaths, in whole bands of five."""
+    """The ages with nearly all the deaths, in bands of five, and younger ones to quote for."""
     total, running, young, old = sum(deaths.values()), 0.0, min(deaths), min(deaths)
     for age, count in deaths.items():
         running += count
         young = age if running <= _YOUNG_SHARE * total else young
         old = age if running <= _OLD_SHARE * total else old
-    first = max(min(deaths), min(young, full_ages[0]) // 5 * 5 - 10)
+    first = max(min(deaths), min(young, full_ages[0]) // 5 * 5 - _YOUNGER_QUOTED)
     return first, min(
         max(deaths), _OLDEST_MODELLED, max(old, full_ages[0] + _FEWEST_AGES) // 5 * 5 + 4
     )

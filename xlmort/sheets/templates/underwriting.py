@@ -50,6 +50,7 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
                 "Applicant's mortality ratio", "MortalityRatio", "0%", "Of a standard life's."
             ),
             Headline("Decision", "Decision"),
+            Headline("Sum assured", "SumAssured", "#,##0"),
             Headline("Premium quoted", "QuotedPremium", PREMIUM, "Yearly."),
         ],
         [
