@@ -35,8 +35,8 @@ Failed:
     ResumeCalculation
 End Sub
 
-' Whether a formula calls xlmort and is safe to evaluate or enter. A bar outside quotes is a DDE
-' link, which starts a program, so Excel alone decides about such a formula.
+' Whether a formula calls xlmort and is safe to evaluate or enter. Excel alone decides about one
+' that reaches outside it.
 Public Function IsOurFormula(ByVal formulaText As String) As Boolean
     Dim pieces As Variant, n As Long, code As String
     If Left$(formulaText, 1) <> "=" Or InStr(1, formulaText, "MORT_", vbTextCompare) = 0 Then Exit Function
@@ -44,7 +44,19 @@ Public Function IsOurFormula(ByVal formulaText As String) As Boolean
     For n = 0 To UBound(pieces)
         If Left$(pieces(n), 1) <> """" And Left$(pieces(n), 1) <> "'" Then code = code & " " & UCase$(pieces(n))
     Next n
-    IsOurFormula = (code Like "*[!A-Z0-9_]MORT_*(*") And InStr(code, "|") = 0
+    If Not (code Like "*[!A-Z0-9_]MORT_*(*") Then Exit Function
+    ' A table's column may have a lone quote in its name, and then quotes no longer mark off text.
+    If InStr(code, "[") > 0 Then code = " " & UCase$(formulaText)
+    IsOurFormula = Not ReachesOutside(code)
+End Function
+
+' A bar is a DDE link, which starts a program. These functions load code or use the network.
+Private Function ReachesOutside(ByVal code As String) As Boolean
+    Dim outward As Variant
+    ReachesOutside = (InStr(code, "|") > 0)
+    For Each outward In Split("CALL EXEC IMAGE REGISTER REGISTER.ID RTD WEBSERVICE", " ")
+        If code Like "*[!A-Z0-9_]" & outward & "(*" Then ReachesOutside = True
+    Next outward
 End Function
 
 Public Function WithoutPath(ByVal formulaText As String) As String

@@ -66,6 +66,10 @@ def test_only_the_addins_path_is_stripped(excel, saved, bare):
         ('="MORT_EX(1)"', False),
         ("=AMORT_X(1)", False),
         ("=MORT_VERSION()&feed|topic!item", False),
+        ("=MORT_EX(Rates[#All],65)", True),
+        ("=MORT_EX(Rates['# lives],65)&feed|'topic'!item", False),
+        ('=MORT_VERSION()&RTD("feed",,"topic")', False),
+        ("=MORT_VERSION()&_xlfn.WEBSERVICE(A1)", False),
     ],
 )
 def test_only_our_formulas_are_entered_again(excel, formula, ours):
