@@ -100,6 +100,10 @@ def test_formulas(formula, expected):
         ("IFERROR({1;2;3} * {1;2}, 0)", [[1], [4], [0]]),
         ("SUM(U!A2:INDEX(U!A:A, 4) * {1;2;3})", [[8]]),
         ('IFERROR(SUM(INDIRECT("Uniform[age]")), 0)', [[45]]),
+        ("FLOOR({0.3;-0.25}, 0.1)", [[0.3], [-0.3]]),
+        ("FLOOR.MATH({-5.5,5.5}, 2, 1)", [[-4, 4]]),
+        ("INT((0.7 + 0.1) * 10)", [[8]]),
+        ("FREQUENCY(U!A:A, {6;1;6})", [[5], [2], [0], [3]]),
         ("0.1 + 0.2 = 0.3", [[True]]),
         ('"x" & 0.1 + 0.2', [["x0.3"]]),
     ],
@@ -124,6 +128,8 @@ def test_formulas_that_formualizer_alone_gets_wrong(formula, expected):
         "TAKE(U!A:A, -1)",
         "SUBTOTAL(9, B1:B2)",
         "ISFORMULA(B2)",
+        "IPMT(0.04, 3, 10, 100, 0, 1)",
+        "AGGREGATE(15, 6, 1 / U!A2:A11, 1)",
     ],
 )
 def test_what_would_go_wrong_is_refused_even_inside_iferror(formula):

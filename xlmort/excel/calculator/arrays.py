@@ -1,9 +1,11 @@
-"""Excel's array functions that formualizer lacks, or whose versions there give other results.
+"""Excel's functions that formualizer lacks, or whose versions there give other results.
 
 Arguments and results are in formualizer's terms: an array is a list of rows, a blank is None, and
 an error is a dict. Omitted arguments have been filled in by then.
 """
 
+import bisect
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from functools import partial
@@ -186,6 +188,36 @@ def _squared_differences(*arrays: Any) -> float:
     return float(sum((x - y) * (x - y) for x, y in pairs))
 
 
+def _floor(value: Any, step: Any) -> Any:
+    """In binary 0.3 / 0.1 is just under 3, which Excel's 15 digits hide."""
+    if isinstance(value, list):
+        return [array_function("FLOOR", each, step) for each in value]
+    number, step = _number(value), _number(step)
+    if number and not step:
+        raise _ExcelError(error("Div", "FLOOR needs a step other than 0."))
+    if number > 0 > step:
+        raise _ExcelError(error("Num", "FLOOR of a positive number needs a positive step."))
+    return number and to_15_digits(step * math.floor(to_15_digits(number / step)))
+
+
+def _floor_math(value: Any, step: Any = 1, towards_zero: Any = 0) -> Any:
+    if isinstance(value, list):
+        return [array_function("FLOOR.MATH", each, step, towards_zero) for each in value]
+    size = abs(_number(step))
+    return size and _floor(value, -size if _number(value) < 0 and _number(towards_zero) else size)
+
+
+def _frequencies(*arrays: Any) -> Array:
+    """The bins need not be in order. A repeated one counts nothing."""
+    numbers, bins = (
+        [cell for row in rows for cell in row if type(cell) in (int, float)]
+        for rows in _without_errors(*arrays)
+    )
+    tops = [*sorted(bins), math.inf]
+    counts = Counter(tops[bisect.bisect_left(tops, number)] for number in numbers)
+    return [[counts.pop(top, 0)] for top in (*bins, math.inf)]
+
+
 def _matrix_product(*factors: Any) -> Any:
     left, right = _without_errors(*factors)
     kinds = {type(cell) for row in (*left, *right) for cell in row}
@@ -201,6 +233,9 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Any], range]] = {
     "COLUMNS": (lambda value: len(_table(value)[0]), range(1, 2)),
     "DROP": (partial(_cut, _left_by_dropping), range(2, 4)),
     "FILTER": (_filtered, range(2, 4)),
+    "FLOOR": (_floor, range(2, 3)),
+    "FLOOR.MATH": (_floor_math, range(1, 4)),
+    "FREQUENCY": (_frequencies, range(2, 3)),
     "HSTACK": (_side_by_side, range(1, 255)),
     "MMULT": (_matrix_product, range(2, 3)),
     "ROWS": (lambda value: len(_table(value)), range(1, 2)),

@@ -141,7 +141,7 @@ class Translation:
         texts = [self._text(argument, by_member) for argument in call.arguments]
         if name in ("IF", "IFERROR") and may_be_array(call.arguments[0]):
             texts = self._padded(texts, call.arguments)
-        if name in ("CONCAT", "CONCATENATE", "TEXTJOIN"):
+        if name in ("CONCAT", "CONCATENATE", "INT", "TEXTJOIN"):
             texts = [text and _rounded(text) for text in texts]
         for position, argument in enumerate(call.arguments):
             if takes_one_value(call, position, lifting) and may_be_array(argument):

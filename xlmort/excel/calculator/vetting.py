@@ -20,6 +20,7 @@ _DEFAULTS: dict[str, tuple[str | None, ...]] = {
     "AVERAGEIF": (None, "0", None),
     "DROP": (None, "0", "0"),
     "FILTER": (None, None, None),
+    "FLOOR.MATH": (None, "1", "0"),
     "SEQUENCE": ("1", "1", "1", "1"),
     "SORT": (None, "1", "1", "FALSE"),
     "SORTBY": (None, None, "1"),
@@ -58,6 +59,10 @@ def vetted(book: Book, call: Call) -> Call:
         raise refusal("SORTBY with several keys", "Sort by one at a time, the last key first.")
     if name == "INDIRECT" and call.arguments[1:] not in ([], [["TRUE"]], [["1"]]):
         raise refusal("INDIRECT with an R1C1 address", "Use an A1 address, or INDEX.")
+    if name in ("IPMT", "PPMT") and call.arguments[5:] not in ([], [[]], [["0"]]):
+        raise refusal(f"{name} with payments in advance", "Work it out from PMT and FV.")
+    if name == "AGGREGATE" and call.arguments[0] not in [[str(kind)] for kind in range(1, 12)]:
+        raise refusal("AGGREGATE other than 1 to 11", "Use FILTER with LARGE or SMALL.")
     if name in ("COLUMN", "OFFSET", "ROW"):
         check_gives_reference(sole(call.arguments[0]))
     if name in _RANGES_OF_ONE_SIZE:
