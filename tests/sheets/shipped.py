@@ -17,12 +17,16 @@ FOLDER = PROJECT / "workbooks"
 _VALUE = re.compile(r"(?<=v>)(-?[0-9][0-9.eE+-]*)(?=</)")
 _DIGEST = re.compile(r"sha256:[0-9a-f]+")
 
+FEWER_REFITS = {"annuity": {"CapitalPaths": 10, "Origins": 3}}
+"""Inputs that only say how often a step is repeated, for tests that recalculate many times."""
+
+layout_of = cache(template_workbook)
+
 
 @cache
 def built_template(name):
     """The layout of a template on its simulated data, and what `build` makes of it."""
-    workbook = template_workbook(name)
-    return workbook, build(workbook)
+    return layout_of(name), build(layout_of(name))
 
 
 def first_difference(old, new):

@@ -1,17 +1,22 @@
 import pytest
 
-from tests.sheets.shipped import built_template
+from tests.sheets.shipped import FEWER_REFITS, built_template
 from xlmort.excel.calculator.access import get_values, set_input
 from xlmort.excel.calculator.calculation import calculate
 from xlmort.excel.calculator.loading import load_book
 from xlmort.excel.calculator.reporting import error_report
 
 
-def recalculated(**inputs):
+def with_inputs(**inputs):
     book = load_book(built_template("annuity")[1].package)
-    for name, value in inputs.items():
+    for name, value in (FEWER_REFITS["annuity"] | inputs).items():
         set_input(book, name, value)
     calculate(book)
+    return book
+
+
+def recalculated(**inputs):
+    book = with_inputs(**inputs)
     assert error_report(book) == ""
     return book
 

@@ -3,8 +3,9 @@
 import pytest
 
 from tests.shared import records
-from tests.sheets.test_annuity_workbook import recalculated
+from tests.sheets.test_annuity_workbook import recalculated, with_inputs
 from xlmort.excel.calculator.access import get_values
+from xlmort.excel.cells import CellError
 from xlmort.sheets.file_writer import build
 from xlmort.sheets.layout import Workbook
 from xlmort.sheets.page import Page
@@ -45,6 +46,12 @@ def test_capital_and_model_risk_follow_the_inputs_of_the_other_sheets():
     top = next(n for n, row in enumerate(from_block) if row[:2] == ["table", "model_weights"])
     assert from_block[top + 1][4] == "LC"
     assert column(book, "FurtherWeight")[0] == pytest.approx(from_block[top + 2][4], abs=1e-9)
+
+
+def test_a_failed_backtest_leaves_errors_and_no_zeros():
+    book = with_inputs(Origins=99)
+    for name in ("LowestError", "BestForecaster", "ModelSpread", "EnsembleGap"):
+        assert isinstance(column(book, name)[0], CellError), name
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from tests.sheets import shipped
 from tests.sheets.excel_rules import broken_rules
 from tests.sheets.libreoffice import disagreements
 from tests.sheets.looks import blemishes
-from tests.sheets.shipped import built_template
+from tests.sheets.shipped import built_template, layout_of
 from xlmort.excel.calculator.access import set_input, typed_value
 from xlmort.excel.calculator.calculation import calculate
 from xlmort.excel.calculator.loading import load_book
@@ -53,6 +53,8 @@ def test_every_drop_down_choice_gives_no_error(name):
             choices = [choice for choice in map(typed_value, each.choices) if choice != chosen]
             others[on_sheet(sheet.name, each.area)] = choices
     loaded = load_book(built.package)
+    for cell, count in shipped.FEWER_REFITS.get(name, {}).items():
+        set_input(loaded, cell, count)
     for turn in range(max(map(len, others.values()), default=0)):
         book = _copy(loaded)
         made = {cell: choices[turn] for cell, choices in others.items() if turn < len(choices)}
@@ -73,7 +75,7 @@ def _copy(book):
 
 @every_template
 def test_every_input_is_used(name):
-    workbook, _ = built_template(name)
+    workbook = layout_of(name)
     formulas = " ".join(each.text for sheet in workbook.sheets for each in sheet.formulas)
     words = set(re.findall(r"\w+", re.sub(r'"[^"]*"', "", formulas)))
     for sheet in workbook.sheets:
@@ -93,7 +95,7 @@ def test_the_shipped_workbook_opens_on_its_headlines_and_says_that_it_is_simulat
     rows = first.to_python()
     assert "simulated" in str(rows)
     shown = {row[0]: row[1] for row in rows}
-    assert all(shown[label] != "" for label in built_template(name)[0].headlines)
+    assert all(shown[label] != "" for label in layout_of(name).headlines)
 
 
 def test_only_templates_are_shipped():

@@ -119,9 +119,7 @@ class Page(Tables):
                 area = Area(self._row, _VALUE, self._row + lines - 1, _HELP)
                 self._put(self._row, _VALUE, text, style, shown_as)
                 self._formats.append(Format(area, style, shown_as))
-                self._merged.append(area)
-                self._heights |= dict.fromkeys(range(area.row, area.last_row + 1), DEFAULT_HEIGHT)
-                self._row += lines
+                self._merge(area)
         return name
 
     def result(
@@ -152,8 +150,7 @@ class Page(Tables):
         area = Area(self._row, _LABEL, self._row + lines - 1, _HELP)
         self._formulas.append(Formula(self._row, _LABEL, formula))
         self._formats.append(Format(area, "text"))
-        self._merged.append(area)
-        self._row += lines
+        self._merge(area)
 
     def notes(self, label: str, block: Placed | str, lines: int = 4, *, name: str = "") -> None:
         """A block's notes, wrapped so that they can be read in full."""
@@ -209,6 +206,12 @@ class Page(Tables):
             self._frozen,
             print_setup=printed,
         )
+
+    def _merge(self, area: Area) -> None:
+        """Its rows are given a height, or Excel could stretch the first to fit the wrapped text."""
+        self._merged.append(area)
+        self._heights |= dict.fromkeys(range(area.row, area.last_row + 1), DEFAULT_HEIGHT)
+        self._row = area.last_row + 1
 
     def _offer(self, choices: Sequence[str]) -> None:
         listed = ",".join(choices)

@@ -8,6 +8,7 @@ import pytest
 
 from tests.excel.addin.host.excel import Excel
 from tests.excel.macros.pressing import assert_left_as_found, excel_with, uk_rows
+from tests.sheets.shipped import layout_of
 from xlmort.excel import call, registry
 from xlmort.excel.cache import Cache
 from xlmort.excel.macros import buttons
@@ -15,6 +16,7 @@ from xlmort.excel.macros.buttons import BUTTONS
 from xlmort.sheets.file_writer import xlsx_bytes
 from xlmort.sheets.layout import Sheet, Workbook
 from xlmort.sheets.templates import DEFAULT, TEMPLATES, template_workbook
+from xlmort.tables.files import FileTable
 
 ROWS = [["age", "q"], [109.0, 0.5], [110.0, 1.0]]
 
@@ -228,7 +230,8 @@ def _outline(sheet, rows):
 
 @pytest.mark.parametrize("name", TEMPLATES)
 def test_a_templates_button_makes_a_new_workbook_of_its_formulas(name, monkeypatch):
-    workbook = template_workbook(name)
+    few_rows = [FileTable("uk", "experience", uk_rows(), "uk.csv")]
+    workbook = template_workbook(name, few_rows) if name == DEFAULT else layout_of(name)
     sheets = [_outline(sheet, None if name == DEFAULT else 20) for sheet in workbook.sheets]
     monkeypatch.setattr(buttons, "template_workbook", {name: replace(workbook, sheets=sheets)}.get)
     (button,) = (each for each in BUTTONS if each.id == f"template_{name.replace('-', '_')}")

@@ -112,7 +112,11 @@ def stress_page(fit: FitSource, source: RatesSource) -> Sheet:
         ("Lighter mortality", "Mortality", _value(lighter)),
         ("Lower interest", "Interest", _value(rates, interest=lower)),
         ("Both", "Both", _value(lighter, interest=lower)),
-        ("Adverse trend", "Trend", f"INDEX(Spread, {quantile}, 2)"),
+        (
+            "Adverse trend",
+            "Trend",
+            phrases.unless_failed("Spread", f"INDEX(Spread, {quantile}, 2)"),
+        ),
     )
     page.heading("Annuity value")
     page.result("Best estimate", "BestEstimate", "=AnnuityValue", number_format=FACTOR)

@@ -9,7 +9,7 @@ from xlmort.sheets.charts import Placed, below_header, xy_chart
 from xlmort.sheets.layout import GREY, Axis, Series, Sheet
 from xlmort.sheets.page import Live, Page
 from xlmort.sheets.pages.fit import selection, selection_inputs
-from xlmort.sheets.pages.phrases import options_text
+from xlmort.sheets.pages.phrases import options_text, unless_failed
 from xlmort.sheets.pages.sources import ExperienceSource
 
 FIRST_MODELS = ("LC", "CBD", "APC", "PLAT")
@@ -78,7 +78,8 @@ def backtest_page(source: ExperienceSource, *, follows_fit: bool = False) -> She
             "A model that does worse has not earned its keep.",
         ),
     ):
-        page.result(label, name, f"={formula}", meaning, number_format=shown_as)
+        score = unless_failed("ErrorsByModel", formula)
+        page.result(label, name, f"={score}", meaning, number_format=shown_as)
     page.text("In the tables, rmse and bias are in log m, and the ex_ columns in years of life.")
     page.heading("Models tested")
     page.remark(f'=TEXTJOIN(" ", TRUE, {models})', 1, name="TestedModels")

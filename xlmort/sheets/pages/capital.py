@@ -10,7 +10,7 @@ from xlmort.sheets.pages import backtest
 from xlmort.sheets.pages.annuity import FACTOR, MONEY, TERMS, terms_inputs
 from xlmort.sheets.pages.backtest import ERROR, FIRST_MODELS, NOTE_FORMATS, NOTE_WIDTHS
 from xlmort.sheets.pages.fit import selection, selection_inputs
-from xlmort.sheets.pages.phrases import SHARE, options_text, spread_ages
+from xlmort.sheets.pages.phrases import SHARE, options_text, spread_ages, unless_failed
 from xlmort.sheets.pages.project import closure_input, process_inputs, process_options
 from xlmort.sheets.pages.sources import ExperienceSource
 
@@ -91,7 +91,7 @@ def _own_inputs(page: Page, source: ExperienceSource) -> None:
 
 
 def _statistic(name: str) -> str:
-    return f'=VLOOKUP("{name}", ValueAtRisk, 2, FALSE)'
+    return "=" + unless_failed("ValueAtRisk", f'VLOOKUP("{name}", ValueAtRisk, 2, FALSE)')
 
 
 def _basis(page: Page) -> None:
@@ -137,7 +137,8 @@ def _results(page: Page) -> None:
             "Highest less lowest, on default projections.",
         ),
     ):
-        page.result(label, name, f"=({gap}) / CapitalBase", meaning, number_format=SHARE)
+        share = unless_failed("ModelRisk", f"({gap}) / CapitalBase")
+        page.result(label, name, f"={share}", meaning, number_format=SHARE)
 
 
 def _chart_views(page: Page) -> None:

@@ -37,6 +37,11 @@ def has_table(block: str, table: str) -> str:
     return f'COUNTIF({block}, "{table}") > 0'
 
 
+def unless_failed(table: str, formula: str) -> str:
+    """A failed table spills its reason beside its error, and MIN or MAX of that text would be 0."""
+    return f"IF(ISERROR(INDEX({table}, 1, 1)), INDEX({table}, 1, 1), {formula})"
+
+
 def first_age(rates: str) -> str:
     return f"INDEX({rates}, 2, 1)"
 
