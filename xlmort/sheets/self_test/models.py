@@ -30,7 +30,7 @@ def _rate(rates: str, age: int, year: int) -> str:
 
 
 def _capital(row: str) -> str:
-    table = f'MORT_VAR(ZigzagFit, Trends, 60, 0, "{_ONE_PAYMENT}; level=95%")'
+    table = f'MORT_VAR(ZigzagFit, Trends, 60, 0, "{_ONE_PAYMENT}; level=95%; paths=400")'
     return f'VLOOKUP("{row}", {table}, 2, FALSE)'
 
 
@@ -236,7 +236,7 @@ CAPITAL = (
         "Its one-year capital at 95%, with the drift estimated again",
         _capital("one_year_capital"),
         f"{_survival(f' - NORMSINV(0.95) * {_SHOCK} * (1 + {_AGES_ON} / 21)')} / {_survival()} - 1",
-        _RANDOM_WALK,
+        "Closed form for a random walk. Tolerance: about 3 standard errors of simulation",
         0.00035,
     ),
 )
