@@ -41,14 +41,21 @@ def filled(row: Row) -> list[int]:
     ]
 
 
+def _filled_rows(rows: Sequence[Row], start: int = 0) -> Iterator[int]:
+    """The positions of the rows that are not blank. The first cell mostly settles that."""
+    for position in range(start, len(rows)):
+        first = rows[position][0]
+        if type(first) is float or (type(first) is str and first.strip()) or filled(rows[position]):
+            yield position
+
+
 def top_rows(rows: Sequence[Row]) -> list[int]:
     """The positions in which to look for a header."""
     return list(_top_rows(rows))
 
 
 def _top_rows(rows: Sequence[Row]) -> Iterator[int]:
-    positions = (n for n, row in enumerate(rows) if type(row[0]) is float or filled(row))
-    return islice(positions, ROWS_SEARCHED)
+    return islice(_filled_rows(rows), ROWS_SEARCHED)
 
 
 def is_words(cell: object) -> bool:
@@ -116,11 +123,7 @@ def header_of_grid(rows: Sequence[Row]) -> int | None:
 
 def data_rows(rows: Sequence[Row], header: int) -> tuple[list[int], list[int]]:
     """The positions of the data below a header, and of the units, totals and notes around it."""
-    body = [
-        position
-        for position in range(header + 1, len(rows))
-        if type(rows[position][0]) is float or filled(rows[position])
-    ]
+    body = list(_filled_rows(rows, header + 1))
     units = body[:1] if len(body) > 1 and _are_units(rows[body[0]], rows[body[1]]) else []
     body = body[len(units) :]
     end = _start_of_notes(rows, header, body)
