@@ -8,7 +8,6 @@ python -m tests.benchmarks.bench_exposure [--large]
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -16,19 +15,19 @@ import pyarrow as pa
 import pyarrow.csv as arrow_csv
 import pyarrow.parquet as pq
 
+from tests.benchmarks.timing import formula_seconds, median_seconds
 from tests.shared import PROJECT
-from xlmort.excel import call
 from xlmort.experience.simulated_portfolio import simulate_portfolio
 
 MILLION = 1_000_000
 # A child's ru_maxrss starts from its parent's, so the command reports its own peak instead.
 COMMAND = """
-import pathlib, sys, time
+import pathlib, sys
 from xlmort.cli import main
 assert main(sys.argv[1:]) == 0
 status = pathlib.Path("/proc/self/status")
 peak = status.read_text().split("VmHWM:")[1].split()[0] if status.exists() else "nan"
-print(time.process_time(), peak)
+print(peak)
 """
 
 
@@ -59,18 +58,13 @@ def dated_table():
 
 def time_command(what, path, target):
     arguments = [path, "--by", "Sex", "Smoker.Status", "-o", path.with_name("out.csv"), "--force"]
-    start = time.perf_counter()
-    printed = subprocess.run(
-        [sys.executable, "-c", COMMAND, "expose", *arguments],
-        cwd=PROJECT,
-        stdout=subprocess.PIPE,
-        check=True,
+    command = [sys.executable, "-c", COMMAND, "expose", *arguments]
+    seconds, printed = median_seconds(
+        lambda: subprocess.run(command, cwd=PROJECT, capture_output=True, check=True), 3
     )
-    seconds = time.perf_counter() - start
-    cpu, peak = map(float, printed.stdout.split())
     print(
-        f"xlmort expose, {what}: {seconds:.1f} s, {cpu:.1f} s of CPU (target {target} s); "
-        f"peak {peak * 1024 / 1e9:.2f} GB (target 2 GB)"
+        f"xlmort expose, {what}: {seconds:.1f} s (target {target} s); "
+        f"peak {float(printed.stdout) * 1024 / 1e9:.2f} GB (target 2 GB)"
     )
 
 
@@ -88,12 +82,8 @@ def main(large=False):
                     writer.write(whole_year_table(seed))
             time_command("10 million policies, whole years, CSV", csv, 30)
     cells = simulate_portfolio(MILLION).rows(titles=True)
-    start, cpu = time.perf_counter(), time.process_time()
-    call("MORT_EXPOSE", cells, "Sex Smoker.Status")
-    print(
-        f"MORT_EXPOSE, 1 million policies in cells: {time.perf_counter() - start:.1f} s, "
-        f"{time.process_time() - cpu:.1f} s of CPU (target 3 s)"
-    )
+    seconds, _ = formula_seconds("MORT_EXPOSE", cells, "Sex Smoker.Status")
+    print(f"MORT_EXPOSE, 1 million policies in cells: {seconds:.1f} s (target 3 s)")
 
 
 if __name__ == "__main__":

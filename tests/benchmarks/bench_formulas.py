@@ -8,10 +8,8 @@ from unittest import mock
 
 from threadpoolctl import threadpool_limits
 
-from tests.benchmarks.timing import median_seconds
+from tests.benchmarks.timing import formula_seconds, median_seconds
 from tests.shared import shared_cells, shared_path
-from xlmort.excel import call
-from xlmort.excel.cache import Cache
 
 FIRST_RESULT = """
 import csv, sys
@@ -27,9 +25,7 @@ def main():
     cells = shared_cells("data/england_wales_male.csv")
 
     def fit_milliseconds(model, ages):
-        seconds, _ = median_seconds(
-            lambda: call("MORT_FIT", cells, model, ages), 21, Cache.clear_all
-        )
+        seconds, _ = formula_seconds("MORT_FIT", cells, model, ages, runs=21)
         return f"{seconds * 1000:.1f} ms"
 
     for model, ages in (("LC", "55-89"), ("M6", "55-89"), ("LC", "0-100"), ("M6", "0-100")):

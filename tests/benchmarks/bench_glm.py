@@ -1,9 +1,8 @@
-"""Times MORT_GLM and MORT_SCORE from cells to cells: `python -m tests.benchmarks.bench_glm`."""
-
-import time
+"""Times MORT_GLM and MORT_SCORE from cells to cells."""
 
 import numpy as np
 
+from tests.benchmarks.timing import formula_seconds
 from xlmort.excel import call
 
 _CLASSES = {"sex": 2, "smoker": 3, "band": 12, "underwriting": 4, "region": 8, "channel": 3}
@@ -26,16 +25,11 @@ def simulated_lives(count):
 
 
 def timed(what, target, *arguments):
-    wall, cpu = time.perf_counter(), time.process_time()
-    result = call(*arguments)
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    print(f"{what}: {wall:.2f} s, {cpu:.2f} s of CPU (target {target} s)")
-    return result
+    print(f"{what}: {formula_seconds(*arguments)[0]:.2f} s (target {target} s)")
 
 
 def main():
     lives = simulated_lives(100_000)
-    # Also loads statsmodels, which a session does once.
     by_age = call("MORT_GLM", lives[:20_001], f"{_FORMULA} + band(age, 40, 50, 60, 70, 80)")
     card = call("MORT_SCORECARD", by_age)
     timed("MORT_SCORE, 100,000 lives, seven factors", 0.5, "MORT_SCORE", card, lives)

@@ -1,9 +1,8 @@
 """Speed and accuracy of trees, nearest neighbours and the neural surface."""
 
-import time
-
 import numpy as np
 
+from tests.benchmarks.timing import formula_seconds
 from tests.risk.test_trees import lives
 from tests.shared import records, shared_cells
 from xlmort.excel import call
@@ -17,8 +16,8 @@ SEEDS, NOISY_SAMPLES = 20, 400
 
 
 def timed(name, *args):
-    start = time.process_time()
-    return call(name, *args), f"{time.process_time() - start:.2f} s"
+    seconds, result = formula_seconds(name, *args)
+    return result, f"{seconds:.2f} s"
 
 
 def trees():

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from tests.benchmarks.timing import median_seconds
+from tests.benchmarks.timing import formula_seconds, median_seconds
 from tests.shared import shared_cells
 from xlmort.excel import call
-from xlmort.excel.cache import Cache
 from xlmort.models.fit import fit
 from xlmort.projection.project import forecast, project
 from xlmort.projection.refits import bootstrap_refit
@@ -33,11 +32,11 @@ def main():
     block = call("MORT_FIT", cells, "LC", "55-89")
 
     def formula(*arguments):
-        return median_seconds(lambda: call(*arguments), 1, Cache.clear_all)[0]
+        return formula_seconds(*arguments)[0]
 
     thousand = median_seconds(lambda: every_rate(m6, 1000), 9)[0]
     ten_thousand = median_seconds(lambda: every_rate(m6, 10_000), 3)[0]
-    refits, steps = median_seconds(lambda: bootstrap(lc, experience), 1)
+    refits, steps = median_seconds(lambda: bootstrap(lc, experience), 3)
     rows = [
         ("M6, 1,000 paths x 50 years x 35 ages", f"{1000 * thousand:.1f} ms", "60 ms"),
         ("Ten times the paths", f"{ten_thousand / thousand:.1f} times", "about 10 times"),

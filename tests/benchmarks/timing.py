@@ -1,7 +1,10 @@
-"""The clock that the benchmarks of fits and formulas share."""
+"""The clock that the benchmarks share."""
 
 import statistics
 import time
+
+from xlmort.excel import call
+from xlmort.excel.cache import Cache
 
 
 def median_seconds(work, runs, before=lambda: None):
@@ -13,3 +16,8 @@ def median_seconds(work, runs, before=lambda: None):
         result = work()
         times.append(time.perf_counter() - start)
     return statistics.median(times[1:]), result
+
+
+def formula_seconds(*arguments, runs=3):
+    """The median time of a worksheet function with nothing cached, and its result."""
+    return median_seconds(lambda: call(*arguments), runs, Cache.clear_all)

@@ -135,7 +135,9 @@ def is_remark(filled: Sequence[object]) -> bool:
 
 
 def _says_total(value: object) -> bool:
-    return isinstance(value, str) and header_key(value) in ("total", "totals", "grandtotal")
+    if not isinstance(value, str) or value[:1].isdigit():  # as each of many dates does
+        return False
+    return header_key(value) in ("total", "totals", "grandtotal")
 
 
 def is_absent(value: object) -> bool:

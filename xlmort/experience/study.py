@@ -16,8 +16,9 @@ from xlmort.experience import dates
 from xlmort.experience.exposure import Totals, sum_spells
 from xlmort.experience.groups import Groups, class_order
 from xlmort.experience.policy_columns import find_layout
-from xlmort.experience.records import Column, ImpossibleRecords, Records, is_absent, label
+from xlmort.experience.records import Column, ImpossibleRecords, Records, label
 from xlmort.experience.spells import SpellReader, Spells
+from xlmort.tables.spelling import MISSING, is_missing
 
 AMOUNT_COLUMNS = ("death_amount", "exposure_amount", "exposure_amount_squared")
 
@@ -259,12 +260,11 @@ def _column_of(values: NDArray[np.int32]) -> Column:
 
 def _hashes(ids: Column) -> IntArray:
     """64 bits for each id, or 0 for none. Two of 10 million collide by chance 3 times in 10^6."""
-    hashes = (
-        hash(value.strip())
-        if type(value) is str and len(value) > 3
-        else 0
-        if is_absent(value)
-        else hash(label(value))
-        for value in ids.values
-    )
-    return np.fromiter(hashes, np.int64, len(ids.values))[ids.codes]
+    values: Sequence[Any] = ids.values
+    labels = list(map(str.strip if set(map(type, values)) == {str} else label, values))
+    hashes = np.fromiter(map(hash, labels), np.int64, len(labels))
+    lengths = np.fromiter(map(len, labels), np.int64, len(labels))
+    for short in np.flatnonzero(lengths <= max(map(len, MISSING))).tolist():
+        if is_missing(labels[short]):
+            hashes[short] = 0
+    return hashes[ids.codes]
