@@ -7,7 +7,7 @@ weight is passed as zero deaths on zero exposure, and adds nothing to any sum.
 from abc import ABC, abstractmethod
 
 import numpy as np
-from scipy.special import expit, gammaln, xlogy
+import scipy  # which loads a subpackage on first use
 
 from xlmort.arrays import FloatArray
 from xlmort.tables.rates import q_from_m
@@ -75,7 +75,9 @@ class Poisson(Likelihood):
         return np.maximum(2 * (_log_ratio(deaths, expected) - deaths + expected), 0.0)
 
     def saturated(self, deaths: FloatArray, exposure: FloatArray) -> float:
-        return float((xlogy(deaths, deaths) - deaths - gammaln(deaths + 1)).sum())
+        return float(
+            (scipy.special.xlogy(deaths, deaths) - deaths - scipy.special.gammaln(deaths + 1)).sum()
+        )
 
 
 class Binomial(Likelihood):
@@ -83,7 +85,7 @@ class Binomial(Likelihood):
         return central + deaths / 2
 
     def rate(self, predictor: FloatArray) -> FloatArray:
-        return expit(predictor)
+        return scipy.special.expit(predictor)
 
     def predictor(self, rate: FloatArray) -> FloatArray:
         return np.log(rate / (1 - rate))
@@ -108,7 +110,11 @@ class Binomial(Likelihood):
     def saturated(self, deaths: FloatArray, exposure: FloatArray) -> float:
         """The binomial coefficient is that of rounded exposure and deaths, as in StMoMo."""
         lives, died = np.round(exposure), np.round(deaths)
-        ways = gammaln(lives + 1) - gammaln(died + 1) - gammaln(lives - died + 1)
+        ways = (
+            scipy.special.gammaln(lives + 1)
+            - scipy.special.gammaln(died + 1)
+            - scipy.special.gammaln(lives - died + 1)
+        )
         kernel = _log_ratio(deaths, exposure) + _log_ratio(exposure - deaths, exposure)
         return float((ways + kernel).sum())
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas, lapack
+import scipy  # which loads a subpackage on first use
 
 from xlmort.arrays import FloatArray
 from xlmort.models.design import Design
@@ -101,7 +101,7 @@ class _System:
     correction: FloatArray | None
 
     def solve(self, score: FloatArray) -> FloatArray:
-        step: FloatArray = lapack.dpotrs(self.factor, score, lower=1)[0]
+        step: FloatArray = scipy.linalg.lapack.dpotrs(self.factor, score, lower=1)[0]
         if self.correction is not None:
             step -= (self.constraints @ step) @ self.correction
         return step
@@ -143,15 +143,17 @@ def _factorise(information: FloatArray, rows: FloatArray, ridge: float = 0.0) ->
     if len(rows):
         squares = rows**2
         scale = np.sqrt(squares @ diagonal) / squares.sum(axis=1)
-        lower = blas.dsyrk(1.0, rows.T * scale, beta=1.0, c=lower, lower=1, overwrite_c=1)
+        lower = scipy.linalg.blas.dsyrk(
+            1.0, rows.T * scale, beta=1.0, c=lower, lower=1, overwrite_c=1
+        )
     sizes = lower.diagonal().copy()
-    factor, failed = lapack.dpotrf(lower, lower=1, clean=0, overwrite_a=1)
+    factor, failed = scipy.linalg.lapack.dpotrf(lower, lower=1, clean=0, overwrite_a=1)
     if failed or not (factor.diagonal() ** 2 > _SMALLEST_PIVOT * sizes).all():
         return None
     if not len(rows):
         return _System(factor, rows, None)
-    solved, _ = lapack.dpotrs(factor, rows.T, lower=1)
-    _, correction, failed = lapack.dposv(rows @ solved, solved.T)
+    solved, _ = scipy.linalg.lapack.dpotrs(factor, rows.T, lower=1)
+    _, correction, failed = scipy.linalg.lapack.dposv(rows @ solved, solved.T)
     return None if failed else _System(factor, rows, correction)
 
 

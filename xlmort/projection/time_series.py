@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
+import scipy  # which loads a subpackage on first use
 
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError
@@ -259,11 +259,11 @@ def _summed(rows: FloatArray, times: int) -> FloatArray:
 
 
 def _cholesky(covariance: FloatArray) -> FloatArray:
-    root, failed = lapack.dpotrf(covariance, lower=1)
+    root, failed = scipy.linalg.lapack.dpotrf(covariance, lower=1)
     if failed:
         raise XlmortError("The process is too close to a unit root. Choose a lower order.")
     return np.asarray(root)
 
 
 def _whitened(root: FloatArray, columns: FloatArray) -> FloatArray:
-    return np.asarray(lapack.dtrtrs(root, columns, lower=1)[0])
+    return np.asarray(scipy.linalg.lapack.dtrtrs(root, columns, lower=1)[0])
