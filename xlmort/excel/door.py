@@ -17,7 +17,8 @@ from xlmort.excel.cells import LONGEST_TEXT, Address, Cell, Result, Rows, show
 from xlmort.excel.options import Options
 from xlmort.excel.registry import WorksheetFunction
 
-_RESULTS: Cache[Result] = Cache(most_cells=500_000)
+_MOST_CELLS_KEPT = 500_000
+_RESULTS: Cache[Cell | tuple[tuple[Cell, ...], ...]] = Cache(_MOST_CELLS_KEPT)
 _LARGEST_CACHED_INPUT = 1_000_000
 """Past this many cells, hashing the input would add too much to a call that misses."""
 
@@ -36,13 +37,15 @@ def call(name: str, *args: object, origins: Sequence[Address | None] = ()) -> Re
     if function.category == "Help" or size > _LARGEST_CACHED_INPUT:
         return _run(function, arguments)
     key = (function.name, *((argument.digest, argument.origin) for argument in arguments))
-    result = _RESULTS.get(key)
-    if result is None:
-        result = _run(function, arguments)
-        _RESULTS.put(key, result, len(result) * len(result[0]) if isinstance(result, list) else 1)
-        if _RESULTS.get(key) is None:
-            return result  # Too large to keep, so there is no kept result to protect by copying.
-    return [row.copy() for row in result] if isinstance(result, list) else result
+    if (kept := _RESULTS.get(key)) is not None:
+        return list(map(list, kept)) if isinstance(kept, tuple) else kept
+    result = _run(function, arguments)
+    if not isinstance(result, list):
+        _RESULTS.put(key, result, 1)
+    elif (cells := len(result) * len(result[0])) <= _MOST_CELLS_KEPT:
+        # As tuples, which no caller can change and the garbage collector need not visit.
+        _RESULTS.put(key, tuple(map(tuple, result)), cells)
+    return result
 
 
 def _bind(
