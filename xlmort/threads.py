@@ -4,27 +4,22 @@ The matrices here have a few hundred rows, where more threads only add waiting, 
 Excel's own calculation threads. One thread also gives the same rounding on every run.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from typing import Any
 
 
 @cache
-def _libraries() -> list[Any]:
+def _blas() -> Any:
     import scipy.linalg  # noqa: F401  (loads scipy's own BLAS, so that it is found)
     from threadpoolctl import ThreadpoolController
 
-    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+    return ThreadpoolController().select(user_api="blas")
 
 
-@contextmanager
-def one_blas_thread() -> Iterator[None]:
-    threaded = [(each, each.num_threads) for each in _libraries() if each.num_threads != 1]
-    for library, _ in threaded:
-        library.set_num_threads(1)
-    try:
-        yield
-    finally:
-        for library, threads in threaded:
-            library.set_num_threads(threads)
+def one_blas_thread() -> AbstractContextManager[object]:
+    """For a `with` statement, in any Python thread: the ribbon's buttons work in their own."""
+    if all(library.num_threads == 1 for library in _blas().lib_controllers):
+        return nullcontext()
+    limit: AbstractContextManager[object] = _blas().limit(limits=1)
+    return limit

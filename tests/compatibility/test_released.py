@@ -38,7 +38,8 @@ def test_what_counts_as_a_break(now, broken):
 
 
 def test_every_kind_of_block_is_frozen_at_the_present_version():
-    kinds = {module.name for module in pkgutil.iter_modules(stored.__path__)} - {"surfaces"}
+    kinds = {module.name for module in pkgutil.iter_modules(stored.__path__)}
+    kinds -= {"populations", "surfaces"}  # each only chooses between other kinds
     assert {f"{kind}-v{FORMAT_VERSION}" for kind in kinds} <= {path.stem for path in FROZEN}
 
 
