@@ -5,13 +5,23 @@ import time
 
 from xlmort.excel import call
 from xlmort.excel.cache import Cache
+from xlmort.projection import orders
 
 
-def median_seconds(work, runs, before=lambda: None):
-    """The median elapsed time of `work` after one run to warm up, and its last result."""
+def clear_caches():
+    """The engine keeps its last few ARIMA fits apart from the caches of cells."""
+    Cache.clear_all()
+    orders._fit_process.cache_clear()
+
+
+def median_seconds(work, runs):
+    """The median elapsed time of `work` with nothing cached, and its last result.
+
+    A first run, to warm up, is not counted.
+    """
     times = []
     for _ in range(runs + 1):
-        before()
+        clear_caches()
         start = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - start)
@@ -20,4 +30,4 @@ def median_seconds(work, runs, before=lambda: None):
 
 def formula_seconds(*arguments, runs=3):
     """The median time of a worksheet function with nothing cached, and its result."""
-    return median_seconds(lambda: call(*arguments), runs, Cache.clear_all)
+    return median_seconds(lambda: call(*arguments), runs)
