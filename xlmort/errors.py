@@ -1,15 +1,70 @@
 """The one exception that bad input raises, and helpers for wording it."""
 
 import difflib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
 from xlmort.arrays import BoolArray
+from xlmort.wording import Host, among_options, worded
+
+_OPTIONS = "options"
 
 
 class XlmortError(ValueError):
-    """Input that cannot give a trustworthy answer. The message names the cause and the cure."""
+    """Input that cannot give a trustworthy answer.
+
+    `where` is the argument, cell or option at fault, if there is one. `what` says what is wrong
+    with it, and `cure` how to mend it. `about` is the argument that `where` lies in.
+    """
+
+    def __init__(self, what: str, cure: str = "", *, where: str = "", about: str = "") -> None:
+        super().__init__(what)
+        self.what, self.cure, self.where, self.about = what, cure, where, about or where
+
+    def __str__(self) -> str:
+        said = self.what + " " + self.cure if self.cure else self.what
+        return self.where + ": " + said if self.where else said
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({str(self)!r})"
+
+    def at(self, where: str, about: str = "") -> "XlmortError":
+        """The same fault, put down to another place."""
+        return XlmortError(self.what, self.cure, where=where, about=about)
+
+    def within(self, where: str, about: str = "") -> "XlmortError":
+        """The same fault inside a wider place, unless it already names that or an option."""
+        if self.about in (about or where, _OPTIONS):
+            return self
+        return self.at(where + ": " + self.where if self.where else where, about or where)
+
+    def worded(self, host: Host) -> "XlmortError":
+        what, cure, where = (worded(each, host) for each in (self.what, self.cure, self.where))
+        return XlmortError(what, cure, where=where, about=self.about)
+
+
+def option_error(key: str, what: str, cure: str = "") -> XlmortError:
+    """A fault in an option; or with no key, in the filters."""
+    return XlmortError(what, cure, where=among_options(key), about=_OPTIONS)
+
+
+@contextmanager
+def blaming(argument: str) -> Iterator[None]:
+    """A context in which errors are put down to an argument."""
+    try:
+        yield
+    except XlmortError as problem:
+        raise problem.within(argument) from None
+
+
+@contextmanager
+def blaming_option(key: str) -> Iterator[None]:
+    try:
+        yield
+    except XlmortError as problem:
+        raise problem.within(among_options(key), _OPTIONS) from None
 
 
 class Faults:
@@ -17,20 +72,23 @@ class Faults:
 
     def __init__(self, size: int) -> None:
         self.failed: BoolArray = np.zeros(size, dtype=bool)
+        self.problems: dict[int, XlmortError] = {}
         self.reasons: dict[int, str] = {}
 
-    def flag(self, where: BoolArray, reason: Callable[[int], str]) -> None:
-        """Fail the rows marked in `where`. A row keeps the first reason that it is given."""
+    def flag(self, where: BoolArray, problem: Callable[[int], XlmortError | str]) -> None:
+        """Fail the rows marked in `where`. A row keeps the first problem that it is given."""
         for row in np.flatnonzero(where & ~self.failed).tolist():
-            self.add(row, reason(row))
+            self.add(row, problem(row))
 
-    def add(self, row: int, reason: str) -> None:
+    def add(self, row: int, problem: XlmortError | str) -> None:
         self.failed[row] = True
-        self.reasons.setdefault(row, reason)
+        if row not in self.problems:
+            self.problems[row] = XlmortError(problem) if isinstance(problem, str) else problem
+            self.reasons[row] = str(problem) if isinstance(problem, XlmortError) else problem
 
     def raise_first(self) -> None:
-        if self.reasons:
-            raise XlmortError(self.reasons[min(self.reasons)])
+        if self.problems:
+            raise self.problems[min(self.problems)]
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:

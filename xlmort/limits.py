@@ -19,7 +19,7 @@ class Limit:
         if amount > self.most * self.per:
             amount = amount if self.per == 1 else -(-amount // self.per)
             raise XlmortError(
-                f"{amount:,.15g} is over the limit of {self.most:,} {self.what}. {self.cure}"
+                f"{amount:,.15g} is over the limit of {self.most:,} {self.what}.", self.cure
             )
 
 

@@ -21,14 +21,14 @@ def find_range(book: Book, text: str) -> Reference:
     sheet, rest = split_sheet(text)
     titles = [grid.name for grid in book.sheets.values()]
     if sheet is not None and sheet.lower() not in book.sheets:
-        raise XlmortError(f"The workbook has no sheet '{sheet}'. {suggest(sheet, titles)}")
+        raise XlmortError(f"The workbook has no sheet '{sheet}'.", suggest(sheet, titles))
     bare = rest.removesuffix("#").lower()
     if sheet is None and (None, bare) not in book.names:
         owners = [title for title in titles if (title.lower(), bare) in book.names]
         owners = titles if parse_area(bare) else owners
         if len(owners) > 1:
             raise XlmortError(
-                f"{text} could be on any of {listing(owners)}. Write it as {owners[0]}!{text}."
+                f"{text} could be on any of {listing(owners)}.", f"Write it as {owners[0]}!{text}."
             )
         sheet = owners[0] if owners else None
     try:
@@ -38,7 +38,7 @@ def find_range(book: Book, text: str) -> Reference:
     if not isinstance(found, Reference):
         names = [name for _, name in book.names if not name.startswith("_xl")]
         cure = suggest(bare, names) if names else f"Give an address such as {titles[0]}!B2."
-        raise XlmortError(f"'{text[:60]}' is not a range of cells in the workbook. {cure}")
+        raise XlmortError(f"'{text[:60]}' is not a range of cells in the workbook.", cure)
     return found
 
 
@@ -51,10 +51,10 @@ def set_input(book: Book, text: str, value: Cell) -> None:
     reference = find_range(book, text)
     grid, at = book.grid(reference.sheet), (reference.area.row, reference.area.column)
     if not reference.is_cell:
-        raise XlmortError(f"{text} is more than one cell. Set one input at a time.")
+        raise XlmortError(f"{text} is more than one cell.", "Set one input at a time.")
     spills = [*grid.saved_spills, *(formula.area for formula in grid.formulas.values())]
     if any(overlap(area, reference.area) for area in spills):
-        raise XlmortError(f"{text} is the result of a formula. Set one of its inputs instead.")
+        raise XlmortError(f"{text} is the result of a formula.", "Set one of its inputs instead.")
     grid.changed.add(at)
     if value is None:
         grid.cells.pop(at, None)
@@ -76,7 +76,7 @@ def typed_value(text: str) -> Cell:
         try:
             return datetime.date.fromisoformat(bare)
         except ValueError:
-            raise XlmortError(f"{bare} is not a date. Write year, month, day.") from None
+            raise XlmortError(f"{bare} is not a date.", "Write year, month, day.") from None
     number = parse_number(bare)
     if number is None:
         return text if bare else None

@@ -58,7 +58,7 @@ class _Parser:
         try:
             tokens = formualizer.tokenize("=" + text.removeprefix("=")).tokens()
         except (formualizer.TokenizerError, ValueError):
-            raise XlmortError("The formula cannot be read. Enter it again in Excel.") from None
+            raise XlmortError("The formula cannot be read.", "Enter it again in Excel.") from None
         self.tokens += len(tokens)
         calls = [Call("", [[]])]
         for token in tokens:
@@ -85,12 +85,12 @@ class _Parser:
             elif kind != "Whitespace":
                 if token.value.strip() in ("", ","):
                     raise XlmortError(
-                        "A union or intersection of ranges cannot be calculated without Excel. "
-                        "Refer to each range by itself."
+                        "A union or intersection of ranges cannot be calculated without Excel.",
+                        "Refer to each range by itself.",
                     )
                 nodes.append(token.value)
         if len(calls) > 1:
-            raise XlmortError("The formula lacks a closing bracket. Enter it again in Excel.")
+            raise XlmortError("The formula lacks a closing bracket.", "Enter it again in Excel.")
         return calls[0].arguments[0] if len(calls[0].arguments) == 1 else [calls[0]]
 
     def _closed(self, call: Call) -> Node:
@@ -107,9 +107,9 @@ class _Parser:
         scope = (sheet or self.cell.sheet).lower()
         if scope not in self.book.sheets:
             if scope.startswith("["):
-                raise XlmortError(f"{text[:60]} is in another workbook. Copy it into this one.")
+                raise XlmortError(f"{text[:60]} is in another workbook.", "Copy it into this one.")
             if ":" in scope and "!" not in scope and scope.split(":")[0] in self.book.sheets:
-                raise XlmortError(f"{text[:60]} spans sheets. Refer to each sheet by itself.")
+                raise XlmortError(f"{text[:60]} spans sheets.", "Refer to each sheet by itself.")
             return text
         if area := parse_area(rest, shift):
             return Reference(self.book.grid(scope).name, area)
@@ -121,7 +121,7 @@ class _Parser:
         if part := self._table_part(rest):
             return part
         if re.search(r"[:\[]", rest):  # or IFERROR would hide that it was not understood
-            raise XlmortError(f"{text[:60]} cannot be found without Excel. Give its address.")
+            raise XlmortError(f"{text[:60]} cannot be found without Excel.", "Give its address.")
         return text
 
     def _table_part(self, text: str) -> Reference | None:

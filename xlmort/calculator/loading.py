@@ -66,8 +66,8 @@ class _Loader:
         for settings in workbook.iterfind("{*}calcPr"):
             if settings.get("fullPrecision") in ("0", "false"):
                 raise XlmortError(
-                    "The workbook rounds each result as it is displayed, which only Excel can do. "
-                    "Clear 'Set precision as displayed' under File > Options > Advanced."
+                    "The workbook rounds each result as it is displayed, which only Excel can do.",
+                    "Clear 'Set precision as displayed' under File > Options > Advanced.",
                 )
         for part in related_parts(self.archive, main, "sharedStrings").values():
             self.strings = [_text(item) for item in parse_part(self.archive, part)]
@@ -100,7 +100,8 @@ class _Loader:
                     if formula.get("t") == "dataTable":
                         raise XlmortError(
                             f"{Address(grid.name, row, column)} is a what-if data table, which "
-                            "only Excel can calculate. Remove it, or paste it as values."
+                            "only Excel can calculate.",
+                            "Remove it, or paste it as values.",
                         )
                     stored = _formula(cell, formula, (row, column), shared)
                     # Excel always saves a value, so this was written by a program, to be entered.

@@ -30,7 +30,7 @@ def saved_package(book: Book) -> bytes:
             content = old.read(entry)
             if grid := grids.get(entry.filename):
                 if not (found := _SHEET_DATA.search(content)):
-                    raise XlmortError(f"{grid.name} is stored oddly. Save it again from Excel.")
+                    raise XlmortError(f"{grid.name} is stored oddly.", "Save it again from Excel.")
                 cells = _sheet_data(book, grid, parse_part(old, grid.part))
                 head = _DIMENSION.sub(b"", content[: found.start()])
                 content = head + cells + content[found.end() :]

@@ -54,7 +54,7 @@ def vetted(book: Book, call: Call) -> Call:
         raise refusal(name[:60])
     call = _with_defaults(call)
     if len(call.arguments) not in ARGUMENT_COUNTS.get(name, range(256)) and name != "{":
-        raise XlmortError(f"{name} has too few or too many arguments. Enter it again in Excel.")
+        raise XlmortError(f"{name} has too few or too many arguments.", "Enter it again in Excel.")
     if name == "SORTBY" and len(call.arguments) > 3:
         raise refusal("SORTBY with several keys", "Sort by one at a time, the last key first.")
     if name == "INDIRECT" and call.arguments[1:] not in ([], [["TRUE"]], [["1"]]):

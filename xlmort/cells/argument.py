@@ -7,9 +7,9 @@ import numpy as np
 
 from xlmort import limits
 from xlmort.cells.addresses import Address, column_letters
-from xlmort.errors import XlmortError, suggest
+from xlmort.errors import XlmortError, blaming, suggest
 from xlmort.tables.experience import Span
-from xlmort.tables.source import Source, prefixed
+from xlmort.tables.source import Source
 from xlmort.tables.spelling import header_key, parse_span
 from xlmort.tables.values import as_error, is_blank, show, to_label, to_number
 
@@ -31,9 +31,8 @@ class Argument(Source):
         self.origin = origin
 
     @property
-    def omitted(self) -> bool:
-        """Whether the argument was left out, or refers only to blank cells."""
-        return all(is_blank(cell) for row in self.rows for cell in row)
+    def top_row(self) -> int:
+        return self.origin.row if self.origin else 1
 
     def place(self, row: int = 0, column: int = 0) -> str:
         if self.origin is None:
@@ -54,15 +53,6 @@ class Argument(Source):
             shown = " ".join(map(str, beside))
             reason = error.reason or (shown if shown.endswith((".", "?")) else "Mend that first.")
             raise self.error_at(0, 0, f"it is {error.code}. {reason}")
-
-    def filled(self) -> list[tuple[int, int]]:
-        """The positions of the cells that are not blank, row by row."""
-        return [
-            (row, column)
-            for row, cells in enumerate(self.rows)
-            for column, cell in enumerate(cells)
-            if not is_blank(cell)
-        ]
 
     def number(
         self, default: float | None = None, low: float = -np.inf, high: float = np.inf
@@ -94,7 +84,7 @@ class Argument(Source):
     def choice(self, choices: Sequence[str], default: str | None = None) -> str:
         """One of `choices`, whatever its case and punctuation."""
         text = self.text(default)
-        with prefixed(self.place()):
+        with blaming(self.place()):
             return choose(text, choices)
 
     def words(self) -> list[str]:

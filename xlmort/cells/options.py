@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from xlmort import limits
 from xlmort.cells.argument import Argument, choose, out_of_range
 from xlmort.cells.values import is_blank, show, to_label
-from xlmort.errors import XlmortError, listing, suggest
+from xlmort.errors import XlmortError, listing, option_error, suggest
 from xlmort.tables.experience import Span
-from xlmort.tables.margins import header_naming
+from xlmort.tables.outline import header_naming
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import header_key, loose_name, parse_number, parse_span, reads_two_ways
 
@@ -116,7 +116,7 @@ class Options:
         return key in self._values
 
     def error(self, key: str, problem: str) -> XlmortError:
-        return XlmortError(f"options, {key}: {problem}")
+        return option_error(key, problem)
 
     def text(self, key: str, default: str = "") -> str:
         if key not in self._declared.values():

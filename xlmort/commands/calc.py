@@ -51,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
     for setting in arguments.set:
         name, equals, value = setting.partition("=")
         if not equals:
-            raise XlmortError(f"--set {setting} has no value. Write it as --set NAME=VALUE.")
+            raise XlmortError(f"--set {setting} has no value.", "Write it as --set NAME=VALUE.")
         access.set_input(book, name, access.typed_value(value))
     wanted = [access.find_range(book, text) for text in arguments.get]
     calculate(book)
@@ -71,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _check_output(book: Path, output: Path, force: bool) -> None:
     if output.exists() and output.samefile(book):
-        raise XlmortError(f"{output} is the input, which is never altered. Choose another name.")
+        raise XlmortError(f"{output} is the input, which is never altered.", "Choose another name.")
     if output.suffix.lower() != book.suffix.lower():
         raise XlmortError(f"The copy is of the same kind as {book}. End its name {book.suffix}.")
     refuse_existing(output, overwrite=force)

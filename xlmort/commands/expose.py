@@ -71,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     if output := arguments.output:
         if output.exists() and arguments.file.exists() and output.samefile(arguments.file):
-            raise XlmortError(f"{output} is the file of policies. Choose another output.")
+            raise XlmortError(f"{output} is the file of policies.", "Choose another output.")
         refuse_existing(output, overwrite=arguments.force)
     settings = StudySettings(
         by=[name.strip() for names in arguments.by for name in names.split(",") if name.strip()],

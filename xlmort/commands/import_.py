@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
     if output is not None and not printing:
         _check_output(output, arguments.files, overwrite=arguments.force)
     holds_many = bool(arguments.table) or (output is not None and output.suffix.lower() == ".xlsx")
-    found = read_files(arguments.files, decimal=arguments.decimal, keep_halves=holds_many)
+    found = read_files(arguments.files, decimal=arguments.decimal, keep_unjoined=holds_many)
     tables = _chosen(found, arguments.table)
     if printing:
         sys.stdout.write(csv_text(_only(tables).rows))
@@ -75,9 +75,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _check_output(output: Path, files: Sequence[Path], *, overwrite: bool) -> None:
     if output.suffix.lower() not in (".csv", ".xlsx"):
-        raise XlmortError(f"{output} ends in neither .xlsx nor .csv. Choose one of those.")
+        raise XlmortError(f"{output} ends in neither .xlsx nor .csv.", "Choose one of those.")
     if output.exists() and any(file.exists() and output.samefile(file) for file in files):
-        raise XlmortError(f"{output} is being read, and is never altered. Choose another name.")
+        raise XlmortError(f"{output} is being read, and is never altered.", "Choose another name.")
     refuse_existing(output, overwrite=overwrite)
 
 
@@ -85,7 +85,7 @@ def _chosen(tables: list["FileTable"], names: Sequence[str] | None) -> list["Fil
     known = [table.name for table in tables]
     for name in names or ():
         if name.casefold() not in map(str.casefold, known):
-            raise XlmortError(f"No table is called '{name}'. {suggest(name, known)}")
+            raise XlmortError(f"No table is called '{name}'.", suggest(name, known))
     wanted = set(map(str.casefold, names or known))
     return [table for table in tables if table.name.casefold() in wanted]
 
@@ -93,8 +93,9 @@ def _chosen(tables: list["FileTable"], names: Sequence[str] | None) -> list["Fil
 def _only(tables: list["FileTable"]) -> "FileTable":
     if len(tables) > 1:
         raise XlmortError(
-            f"CSV holds one table, but there are {len(tables)}. Write an .xlsx file, or choose "
-            f"one with --table: {listing((table.name for table in tables), 4)}."
+            f"CSV holds one table, but there are {len(tables)}.",
+            "Write an .xlsx file, or choose one with --table: "
+            f"{listing((table.name for table in tables), 4)}.",
         )
     return tables[0]
 
@@ -114,7 +115,7 @@ def _workbook(tables: list["FileTable"]) -> bytes:
             or len(table.rows[0]) > _MOST_COLUMNS
             or longest > _LONGEST_CELL_TEXT
         ):
-            raise XlmortError(f"{table.name} is too large for a sheet. Write a .csv file.")
+            raise XlmortError(f"{table.name} is too large for a sheet.", "Write a .csv file.")
         number = sum(other.kind == table.kind for other in tables[: position + 1])
         name = "Data" if table.kind == "table" else table.kind.capitalize()
         about = " ".join([f"{table.source}.", *table.notes])[:_LONGEST_CELL_TEXT]

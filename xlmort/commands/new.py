@@ -45,10 +45,12 @@ def run(arguments: argparse.Namespace) -> int:
 
     path: Path = arguments.book
     if path.suffix.lower() != ".xlsx":
-        raise XlmortError(f"{path} does not end in .xlsx. Name the new workbook first, then DATA.")
+        raise XlmortError(
+            f"{path} does not end in .xlsx.", "Name the new workbook first, then DATA."
+        )
     refuse_existing(path, overwrite=arguments.force)
     if path.exists() and any(each.exists() and path.samefile(each) for each in arguments.data):
-        raise XlmortError(f"{path} is the data, which is never altered. Choose another name.")
+        raise XlmortError(f"{path} is the data, which is never altered.", "Choose another name.")
     tables = read_files(arguments.data, decimal=arguments.decimal) if arguments.data else []
     workbook = template_workbook(arguments.template, tables)
     built = build(workbook)

@@ -10,6 +10,7 @@ from xlmort import limits
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError, spans
 from xlmort.tables.rates import Rates, m_from_q
+from xlmort.wording import function, keeping
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,15 +103,19 @@ def expected_rates(
     column = np.zeros(len(age), np.int64)
     if rates.years is not None:
         if year is None:
-            raise XlmortError("The rates vary by year. Give the experience a year column.")
+            raise XlmortError("The rates vary by year.", "Give the experience a year column.")
         column = _positions(rates.years, year, "year")
     is_select = np.zeros(len(age), dtype=bool)
     q = np.empty(len(age))
     if rates.select is not None:
         if duration is None:
             raise XlmortError(
-                "A select table needs a duration column. Add duration to MORT_EXPOSE's by, or "
-                "give the ultimate rates alone."
+                "A select table needs a duration column.",
+                (
+                    "Add duration to "
+                    + function("expose")
+                    + "'s by, or give the ultimate rates alone."
+                ),
             )
         is_select = duration <= rates.select.shape[1]
         selected_at = (age - duration + 1 if issue_age is None else issue_age)[is_select]
@@ -120,7 +125,8 @@ def expected_rates(
     if not (q < 1).all():
         raise XlmortError(
             f"At ages {spans(age[~(q < 1)])} the rates are 1 or unpublished, so give no expected "
-            "deaths. Leave those out with an option such as age=20-99."
+            "deaths.",
+            "Leave those out with an option such as age=20-99.",
         )
     return m_from_q(q)
 
@@ -129,7 +135,7 @@ def _positions(axis: IntArray, values: IntArray, what: str) -> IntArray:
     outside = (values < axis[0]) | (values > axis[-1])
     if outside.any():
         raise XlmortError(
-            f"There is exposure at {what} {spans(values[outside])}, which the rates lack. Extend "
-            f'the rates, or add the option "{what}={axis[0]}-{axis[-1]}".'
+            f"There is exposure at {what} {spans(values[outside])}, which the rates lack.",
+            ("Extend the rates, or add the option " + keeping(what, f"{axis[0]}-{axis[-1]}") + "."),
         )
     return np.asarray(values - axis[0], dtype=np.int64)

@@ -11,6 +11,7 @@ from xlmort.experience.composite_link import Bands
 from xlmort.tables.age_bands import AgeBand
 from xlmort.tables.rates import NATURAL_END_AGE
 from xlmort.tables.reading.axes import OPEN, look_banded
+from xlmort.wording import setting
 
 _YOUNGEST_TAKEN_AS_OPEN = 75
 _AGES_OF_CONTEXT = 20
@@ -57,7 +58,7 @@ def band_ends(
     has_both_ends = ((oldest > youngest) & (oldest < OPEN)).any()
     are_bounds = not has_both_ends and look_banded(np.unique(youngest))
     if not (has_both_ends or are_bounds or (oldest == OPEN).any()):
-        raise XlmortError("its ages are single ages already. Use it as it is.")
+        raise XlmortError("its ages are single ages already.", "Use it as it is.")
     found, made = [], dict[bytes, Bands]()
     for rows in curves:
         rows = rows[np.lexsort((oldest[rows], youngest[rows]))]
@@ -72,11 +73,11 @@ def band_ends(
         if is_open := bool(high[-1] == OPEN):
             high[-1] = max(low[-1], NATURAL_END_AGE) if last_age is None else last_age
             if high[-1] < low[-1]:
-                raise XlmortError(f"last_age={last_age} is below the band {low[-1]}+. Raise it.")
+                raise XlmortError(f"last_age={last_age} is below the band {low[-1]}+.", "Raise it.")
         if len(low) < _FEWEST_BANDS and (high > low).any():
             raise XlmortError(
-                f"a year or class has only {len(low)} band(s) of ages, too few to show a curve. "
-                f"Give {_FEWEST_BANDS} or more, or filter it out."
+                f"a year or class has only {len(low)} band(s) of ages, too few to show a curve.",
+                f"Give {_FEWEST_BANDS} or more, or filter it out.",
             )
         bands = made.setdefault(low.tobytes() + high.tobytes(), Bands(low, high))
         found.append(BandedCurve(rows, bands, is_open))
@@ -88,8 +89,14 @@ def _end_of_last_band(low: int, last_age: int | None) -> int:
         return last_age
     if last_age is None and low < _YOUNGEST_TAKEN_AS_OPEN:
         raise XlmortError(
-            f'nothing says where the band from {low} ends. Add "last_age={low + 4}", or if it is '
-            f'open "last_age={NATURAL_END_AGE}".'
+            f"nothing says where the band from {low} ends.",
+            (
+                "Add "
+                + setting(last_age=low + 4)
+                + ", or if it is open "
+                + setting(last_age=NATURAL_END_AGE)
+                + "."
+            ),
         )
     return OPEN
 
@@ -108,5 +115,5 @@ def _finest(low: IntArray, high: IntArray, has_values: BoolArray) -> IntArray:
         first, second = (
             AgeBand(low[n], None if high[n] == OPEN else high[n]) for n in (at, at + 1)
         )
-        raise XlmortError(f"the bands {first} and {second} overlap. Keep one set of bands.")
+        raise XlmortError(f"the bands {first} and {second} overlap.", "Keep one set of bands.")
     return np.array(best[high.max() + 1])

@@ -74,15 +74,15 @@ def settle_order(values: Iterable[object], known: str | None) -> str | None:
     if shown and has_true_dates and not either:
         raise XlmortError(
             f"Dates such as '{next(iter(shown.values()))}' are text while others are true dates, "
-            "so Excel may have swapped the day and month of those. Import the dates again. If "
-            f"they are right: {cure}"
+            "so Excel may have swapped the day and month of those.",
+            f"Import the dates again. If they are right: {cure}",
         )
     orders = {*shown, known} - {None}
     if len(orders) > 1:
         examples = " and ".join(f"'{value}'" for value in shown.values())
-        raise XlmortError(f"Some dates have the day first and some the month: {examples}. {cure}")
+        raise XlmortError(f"Some dates have the day first and some the month: {examples}.", cure)
     if not orders and either:
-        raise XlmortError(f"The date '{either}' could have the day or the month first. {cure}")
+        raise XlmortError(f"The date '{either}' could have the day or the month first.", cure)
     return orders.pop() if orders else None
 
 

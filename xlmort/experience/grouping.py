@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlmort.arrays import BoolArray, IntArray
-from xlmort.errors import XlmortError, listing
+from xlmort.errors import listing, option_error
 from xlmort.experience.graduation import GroupedExperience
 from xlmort.experience.groups import Class, as_class, class_order, join_words
 from xlmort.experience.study import AMOUNT_COLUMNS
@@ -77,7 +77,8 @@ def believable_counts(table: Table, *, initial: bool = False) -> Counts:
     table.require(~is_speck, "exposure", "is too small to be real. Make it 0.")
     if counts.deaths.sum() > counts.exposure.sum() or not counts.exposure.any():
         raise table.argument.error(
-            "it has no exposure, or less than its deaths. Check that the columns are not swapped."
+            "it has no exposure, or less than its deaths.",
+            "Check that the columns are not swapped.",
         )
     return counts
 
@@ -106,7 +107,7 @@ def curves_from_table(
         names = [table.header(word) for word in words if usual_name(word) not in ("age", "year")]
     refuse_double_counting(table, counts.deaths, counts.exposure, apart=names)
     if clash := [name for name in names if name not in other_columns(table)]:
-        raise XlmortError(f"options, by: {clash[0]} is not a column of classes. Remove it.")
+        raise option_error("by", f"{clash[0]} is not a column of classes.", "Remove it.")
     grouping = group_rows({name: table.factor(name) for name in names}, len(table))
     has_years = table.has("year") and not pool
     year = year if has_years else np.full(len(age), _NO_YEAR)

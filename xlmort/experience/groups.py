@@ -53,16 +53,17 @@ class Groups:
         for code in np.flatnonzero(np.bincount(used)).tolist():
             if isinstance(column.values[code], datetime.date):
                 raise XlmortError(
-                    f"The column {name} holds dates, which cannot be classes. If Excel made them "
-                    "from text such as 1-4, format the cells as Text and type them again."
+                    f"The column {name} holds dates, which cannot be classes.",
+                    "If Excel made them from text such as 1-4, format the cells as Text and type "
+                    "them again.",
                 )
             text = label(column.values[code])
             key = class_key(name, text)
             merged[code] = classes.setdefault(key, (len(classes), as_class(text)))[0]
             if len(classes) > limits.CLASSES.most:
                 raise XlmortError(
-                    f"The column {name} has over {limits.CLASSES.most} classes. "
-                    f"{limits.CLASSES.cure}"
+                    f"The column {name} has over {limits.CLASSES.most} classes.",
+                    limits.CLASSES.cure,
                 )
         return merged[used]
 

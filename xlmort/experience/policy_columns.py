@@ -74,7 +74,7 @@ def find_header(rows: Sequence[Sequence[object]]) -> int:
         return scores.index(max(scores))
     widths = [sum(cell not in (None, "") for cell in row) for row in rows[: len(scores)]]
     if not any(widths):
-        raise XlmortError("There are no policies. Give a header row, then a row a policy.")
+        raise XlmortError("There are no policies.", "Give a header row, then a row a policy.")
     return widths.index(max(widths))
 
 
@@ -83,7 +83,7 @@ def find_layout(headers: Sequence[str], by: Sequence[str], stated: Mapping[str, 
     found: dict[str, list[int]] = {}
     for role, header in stated.items():
         if role not in ROLES:
-            raise XlmortError(f"'{role[:40]}' is not a column's role. {suggest(role, ROLES)}")
+            raise XlmortError(f"'{role[:40]}' is not a column's role.", suggest(role, ROLES))
         if header.lower() != "none":
             found[role] = [_position(headers, header)]
     taken = {positions[0] for positions in found.values()}
@@ -98,15 +98,17 @@ def find_layout(headers: Sequence[str], by: Sequence[str], stated: Mapping[str, 
         if len(found.get(role, ())) > 1:
             both = " and ".join(f"'{headers[position]}'" for position in found[role][:2])
             raise XlmortError(
-                f"Columns {both} could both be the {role} column. Rename one, or choose with the "
-                f"option columns, as in {role}:{header_key(headers[found[role][0]])}."
+                f"Columns {both} could both be the {role} column.",
+                "Rename one, or choose with the option columns, as in "
+                f"{role}:{header_key(headers[found[role][0]])}.",
             )
         if role in found:
             roles[role] = found[role][0]
     if unused := [role for role in stated if role in found and role not in roles]:
         raise XlmortError(
             f"The policies are read as {'dates' if dated else 'whole years'}, which have no "
-            f"{unused[0]} column. Remove it from the option columns."
+            f"{unused[0]} column.",
+            "Remove it from the option columns.",
         )
     _refuse_unread_endings(headers, roles, stated, dated)
     grouping: dict[str, int | None] = {}
@@ -114,7 +116,9 @@ def find_layout(headers: Sequence[str], by: Sequence[str], stated: Mapping[str, 
     for name in by:
         derived = _ROLE_OF.get(header_key(name))
         if usual_name(name) in ("deaths", "exposure"):
-            raise XlmortError(f"The result has its own {usual_name(name)}. Remove {name} from by.")
+            raise XlmortError(
+                f"The result has its own {usual_name(name)}.", f"Remove {name} from by."
+            )
         if dated and derived in ("issue_age", "issue_year") and derived not in found:
             grouping[derived] = None
         elif usual_name(name) not in ("age", "year", "duration"):
@@ -139,8 +143,9 @@ def _refuse_unread_endings(
                 role = recorded_by[-1 if dated else 0]
                 raise XlmortError(
                     f"The column '{headers[position][:40]}' seems to say when policies end, but "
-                    f"would not be read. Give a column for the {role} and name it in the option "
-                    f"columns, as in {role}:Header, or write {role}:none there to ignore it."
+                    "would not be read.",
+                    f"Give a column for the {role} and name it in the option columns, as in "
+                    f"{role}:Header, or write {role}:none there to ignore it.",
                 )
 
 
@@ -154,10 +159,10 @@ def _is_dated(found: Mapping[str, object], headers: Sequence[str]) -> bool:
     if has_dates and "issue_age" in found:
         return True
     raise XlmortError(
-        "Policies need columns headed birth (or issue age), entry, exit and status; or issue year, "
-        "issue age, year of death and year of lapse. The headers are: "
-        f"{listing(filter(None, headers), 20)}. "
-        "Rename them, or name them with the option columns, as in birth:Geboren."
+        "Policies need columns headed birth (or issue age), entry, exit and status; or issue "
+        "year, issue age, year of death and year of lapse. The headers are: "
+        f"{listing(filter(None, headers), 20)}.",
+        "Rename them, or name them with the option columns, as in birth:Geboren.",
     )
 
 
@@ -165,8 +170,8 @@ def _position(headers: Sequence[str], name: str) -> int:
     for spelling in (header_key, usual_name):
         found = [n for n, each in enumerate(headers) if each and spelling(each) == spelling(name)]
         if len(found) > 1:
-            raise XlmortError(f"Two columns are called '{name}'. Rename one.")
+            raise XlmortError(f"Two columns are called '{name}'.", "Rename one.")
         if found:
             return found[0]
     choices = [*filter(None, headers), "duration"]
-    raise XlmortError(f"No column is called '{name[:60]}'. {suggest(name, choices)}")
+    raise XlmortError(f"No column is called '{name[:60]}'.", suggest(name, choices))

@@ -51,7 +51,7 @@ def read_csv(
                 progress(source.tell() / size)
     except UnicodeError:
         raise XlmortError(
-            f"{path} is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8."
+            f"{path} is not text in UTF-8, UTF-16 or Windows-1252.", "Save it as CSV UTF-8."
         ) from None
     return study
 
@@ -94,7 +94,9 @@ def _chunks(file: TextIO) -> Iterator[str]:
 
 
 def _bad_quotes(line: int, problem: object) -> XlmortError:
-    return XlmortError(f"The record at line {line} cannot be split: {problem}. Check its quotes.")
+    return XlmortError(
+        f"The record at line {line} cannot be split: {problem}.", "Check its quotes."
+    )
 
 
 class _Splitter:
@@ -203,8 +205,8 @@ class _Numbers:
         if not is_clear and number != parse_marked_number(text, ","):
             raise XlmortError(
                 f"{header} '{text.strip()[:40]}' could have a decimal mark or a thousands "
-                "separator. Say which mark is the decimal one with the option decimal: point or "
-                "comma."
+                "separator.",
+                "Say which mark is the decimal one with the option decimal: point or comma.",
             )
         return text if number is None else number
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from xlmort.errors import XlmortError
 from xlmort.experience.study import Study, StudySettings
 from xlmort.tables.files.text import require_file
+from xlmort.wording import function
 
 _PARQUET_START = b"PAR1"
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -26,14 +27,14 @@ def read_policy_file(
     """
     path, settings, progress = Path(path), settings or StudySettings(), progress or (lambda _: None)
     if decimal not in (None, ".", ","):
-        raise XlmortError(f"'{decimal}' is not a decimal mark. Give a point or a comma.")
+        raise XlmortError(f"'{decimal}' is not a decimal mark.", "Give a point or a comma.")
     require_file(path)
     with path.open("rb") as file:
         start = file.read(4)
     if start in _WORKBOOK_STARTS:
         raise XlmortError(
-            f"{path} is a workbook or an archive. Use MORT_EXPOSE on its sheet, or give a CSV or "
-            "Parquet file."
+            f"{path} is a workbook or an archive.",
+            ("Use " + function("expose") + " on its sheet, or give a CSV or Parquet file."),
         )
     # pyarrow is slow to import, so the readers are loaded on first use.
     if start == _PARQUET_START:

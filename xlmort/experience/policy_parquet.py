@@ -35,7 +35,7 @@ def read_parquet(path: Path, settings: StudySettings, progress: Callable[[float]
                 progress(done / file.metadata.num_rows)
     except (pa.ArrowException, OSError, OverflowError) as problem:
         raise XlmortError(
-            f"{path} could not be read as Parquet ({str(problem)[:200]}). Export it again."
+            f"{path} could not be read as Parquet ({str(problem)[:200]}).", "Export it again."
         ) from None
     return study
 
@@ -44,7 +44,7 @@ def _column(array: pa.Array, name: str, position: int, study: Study) -> PolicyCo
     if pa.types.is_dictionary(array.type):
         array = array.dictionary_decode()
     if pa.types.is_nested(array.type):
-        raise XlmortError(f"The column {name} holds lists or records. Give one value a policy.")
+        raise XlmortError(f"The column {name} holds lists or records.", "Give one value a policy.")
     if pa.types.is_timestamp(array.type):
         array = array.cast(pa.date32())
     elif pa.types.is_null(array.type) or pa.types.is_binary(array.type):

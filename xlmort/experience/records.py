@@ -183,10 +183,10 @@ def number(value: object) -> float:
             value = parse_number(value)
         except XlmortError:
             raise XlmortError(
-                "could have a decimal comma or a thousands separator. Write it with neither."
+                "could have a decimal comma or a thousands separator.", "Write it with neither."
             ) from None
     if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
-        raise XlmortError("is not a number. Correct it.")
+        raise XlmortError("is not a number.", "Correct it.")
     return float(value)
 
 
@@ -194,7 +194,7 @@ def whole(low: int, high: int) -> Callable[[object], float]:
     def conversion(value: object) -> float:
         result = number(value)
         if not (low <= result <= high and result.is_integer()):
-            raise XlmortError(f"is not a whole number from {low} to {high}. Correct it.")
+            raise XlmortError(f"is not a whole number from {low} to {high}.", "Correct it.")
         return result
 
     return conversion

@@ -41,7 +41,7 @@ _LAWS = {
 def simulated_experience(sex: str = "M", seed: int = 1) -> Experience:
     """Deaths and central exposure at ages 0-100 in 1980-2024, for `M` or `F`."""
     if sex not in SEXES:
-        raise XlmortError(f"The simulated population has no sex '{sex}'. Choose M or F.")
+        raise XlmortError(f"The simulated population has no sex '{sex}'.", "Choose M or F.")
     force = _force(_LAWS[sex], seed)
     exposure = _exposure(force).round(2)
     deaths = np.random.RandomState([seed, 1 + SEXES.index(sex)]).poisson(force * exposure)

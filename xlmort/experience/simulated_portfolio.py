@@ -44,7 +44,7 @@ def simulate_portfolio(policies: int, seed: int = 1) -> SimulatedPortfolio:
     About one in seven ends in death. Only age, year, sex and smoking affect mortality.
     """
     if policies < 1:
-        raise XlmortError("A portfolio needs at least one policy. Ask for more.")
+        raise XlmortError("A portfolio needs at least one policy.", "Ask for more.")
     random = np.random.default_rng(seed)
 
     def draw(shares: dict[str, float]) -> NDArray[np.object_]:

@@ -69,7 +69,9 @@ class SpellReader:
 
     def __init__(self, layout: Layout, date_order: str | None, death_status: Sequence[str]) -> None:
         if death_status and "status" not in layout.roles:
-            raise XlmortError("The policies have no status column. Remove the option death_status.")
+            raise XlmortError(
+                "The policies have no status column.", "Remove the option death_status."
+            )
         self.ticks = dates.DAYS if layout.dated else QUARTERS
         self.date_order = date_order
         self._order_is_stated = date_order is not None
@@ -163,8 +165,8 @@ class SpellReader:
             given = (value for value in values if not is_absent(value))
             if not all(map(is_absent, values)) and all(map(_is_year, given)):
                 raise XlmortError(
-                    f"The column {batch.records.headers[position]} holds years, not dates. Give "
-                    "dates, or issue year, issue age, year of death and year of lapse."
+                    f"The column {batch.records.headers[position]} holds years, not dates.",
+                    "Give dates, or issue year, issue age, year of death and year of lapse.",
                 )
         if not self._order_is_stated:
             self.date_order = dates.settle_order(unseen, self.date_order)
@@ -187,7 +189,7 @@ class SpellReader:
             return _STATUSES[key]
         if self._death_status and not label(value).startswith("#"):
             return _IN_FORCE
-        raise XlmortError("is not a known status. Name those that mean death in death_status.")
+        raise XlmortError("is not a known status.", "Name those that mean death in death_status.")
 
 
 @dataclass(frozen=True)
@@ -243,7 +245,7 @@ def _is_year(value: object) -> bool:
 def _indicator(value: object) -> float:
     text = re.sub(r"[.,]0+$", "", label(value).casefold())
     if text not in _YES | _NO:
-        raise XlmortError("is neither yes nor no. Write 1 or 0.")
+        raise XlmortError("is neither yes nor no.", "Write 1 or 0.")
     return float(text in _YES)
 
 
@@ -260,7 +262,7 @@ def _term_of_type(value: object) -> float:
         return years
     if match or _HINTS_AT_A_TERM.search(label(value).casefold()):
         raise XlmortError(
-            "does not give the years of cover. Add a column headed term, or ignore the types with "
-            "type:none in the option columns."
+            "does not give the years of cover.",
+            "Add a column headed term, or ignore the types with type:none in the option columns.",
         )
     return np.nan

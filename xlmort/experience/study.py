@@ -55,7 +55,7 @@ class Study:
 
     def __init__(self, headers: Sequence[str], settings: StudySettings) -> None:
         if settings.dates not in (None, *dates.DATE_ORDERS):
-            raise XlmortError(f"'{settings.dates}' is not an order of dates. Give dmy or mdy.")
+            raise XlmortError(f"'{settings.dates}' is not an order of dates.", "Give dmy or mdy.")
         self.layout = find_layout(headers, settings.by, settings.columns)
         self.remarks: list[int] = []
         self._impossible = ImpossibleRecords()
@@ -116,11 +116,11 @@ class Study:
             )
         if unseen := self._reader.unseen_death_status:
             raise XlmortError(
-                f"No policy has the status {listing(sorted(unseen))}. Correct death_status."
+                f"No policy has the status {listing(sorted(unseen))}.", "Correct death_status."
             )
         self._batches = [spells for spells in self._batches if len(spells.died)]
         if not self._batches:
-            raise XlmortError("There is no policy to expose. Give a sound row below the header.")
+            raise XlmortError("There is no policy to expose.", "Give a sound row below the header.")
         start = self._start or min(int(spells.entry.min()) for spells in self._batches)
         end = self._end or self._last_recorded()
         deaths = sum(int(spells.died.sum()) for spells in self._batches)
@@ -129,15 +129,15 @@ class Study:
         batches = [spells for spells in self._batches if len(spells.died)]
         window = f"from {self._text(start)} to {self._text(end - 1)}"
         if not batches:
-            raise XlmortError(f"No policy is in force {window}. Choose another start or end.")
+            raise XlmortError(f"No policy is in force {window}.", "Choose another start or end.")
         totals = sum_spells(batches, self._reader.ticks, by_duration=self.layout.by_duration)
-        counted = int(totals.deaths[0].sum())
+        observed = int(totals.deaths[0].sum())
         notes = [
             f"{sum(len(spells.died) for spells in batches):,} policies were exposed {window}: "
-            f"{counted:,} deaths in {totals.exposure[0].sum():,.1f} years of exposure."
+            f"{observed:,} deaths in {totals.exposure[0].sum():,.1f} years of exposure."
         ]
-        if deaths > counted:
-            notes.append(f"{deaths - counted:,} other deaths fell outside that time.")
+        if deaths > observed:
+            notes.append(f"{deaths - observed:,} other deaths fell outside that time.")
         if len(impossible):
             rows = listing(row for row, _ in islice(impossible, 12))
             notes.append(
@@ -186,8 +186,8 @@ class Study:
         if text.isdecimal() and len(text) == 4:
             if not dates.FIRST_YEAR <= int(text) <= dates.LAST_YEAR:
                 raise XlmortError(
-                    f"The {which} {text} is not from {dates.FIRST_YEAR} to {dates.LAST_YEAR}. "
-                    "Correct it."
+                    f"The {which} {text} is not from {dates.FIRST_YEAR} to {dates.LAST_YEAR}.",
+                    "Correct it.",
                 )
             return (int(text) + after) * self._reader.ticks
         order = self._settings.dates or dates.settle_order([text], None)
@@ -199,7 +199,7 @@ class Study:
         if self.layout.dated:
             return dates.moment(date) + after
         if (date.month, date.day) != ((12, 31) if after else (1, 1)):
-            raise XlmortError(f"The policies give only whole years. Make the {which} a year.")
+            raise XlmortError("The policies give only whole years.", f"Make the {which} a year.")
         return year_boundary
 
     def _last_recorded(self) -> int:
@@ -216,7 +216,8 @@ class Study:
         if is_stray or (deaths.sum() >= 30 and not deaths[year - 1 :].any()):
             raise XlmortError(
                 f"The last record is in {year}, well after most others, so it is not clear when "
-                "observation ended. State it with the option end."
+                "observation ended.",
+                "State it with the option end.",
             )
         return last if self.layout.dated else (year + 1) * ticks
 
@@ -252,7 +253,9 @@ def parse_columns(words: Sequence[str]) -> dict[str, str]:
     """Roles and headers, from words such as `birth:Geboren`."""
     pairs = [word.partition(":") for word in words]
     if not all(role and header for role, _, header in pairs):
-        raise XlmortError("Each column needs a role and a header. Write them as in birth:Geboren.")
+        raise XlmortError(
+            "Each column needs a role and a header.", "Write them as in birth:Geboren."
+        )
     return {role.lower(): header for role, _, header in pairs}
 
 

@@ -64,12 +64,12 @@ def choose(trials: Sequence[Trial], *, by_deviance: bool = False, guard: bool = 
     allowed = [trial for trial in trials if not guard or trial.train.rmse >= trial.test.rmse]
     if not allowed:
         raise XlmortError(
-            "Every setting has a train RMSE below its test RMSE. Try smoother settings, or remove "
-            "the option guard."
+            "Every setting has a train RMSE below its test RMSE.",
+            "Try smoother settings, or remove the option guard.",
         )
     errors = [trial.test.deviance if by_deviance else trial.test.rmse for trial in allowed]
     if all(error is None for error in errors):
-        raise XlmortError("No setting has a test deviance, as rates reach zero. Choose by RMSE.")
+        raise XlmortError("No setting has a test deviance, as rates reach zero.", "Choose by RMSE.")
     return allowed[int(np.argmin([np.inf if error is None else error for error in errors]))]
 
 
@@ -81,8 +81,8 @@ def _splits(experience: GroupedExperience, holdout: Sequence[int]) -> list[_Rows
     values = np.unique(axis[exposed])
     if absent := set(holdout) - set(values.tolist()):
         raise XlmortError(
-            f"There is no exposure in the held-out {what} {spans(absent)}. Choose from "
-            f"{spans(values)}."
+            f"There is no exposure in the held-out {what} {spans(absent)}.",
+            f"Choose from {spans(values)}.",
         )
     usual = values[::-_ONE_IN] if by_year else values[_ONE_IN // 2 : -1 : _ONE_IN]
     held = np.isin(axis, holdout if len(holdout) else usual)
@@ -102,7 +102,7 @@ def _splits(experience: GroupedExperience, holdout: Sequence[int]) -> list[_Rows
             splits += [(train, test)] if test.size else []
     if not splits:
         raise XlmortError(
-            f"There is too little to both smooth and test. Give more {what}, or hold out fewer."
+            "There is too little to both smooth and test.", f"Give more {what}, or hold out fewer."
         )
     return splits
 

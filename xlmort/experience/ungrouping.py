@@ -20,10 +20,11 @@ from xlmort.tables.reading.axes import read_age_bands
 from xlmort.tables.reading.double_counting import names_causes
 from xlmort.tables.reading.experience import FROM_BAND, with_known_ages
 from xlmort.tables.reading.listed import refuse_repeats
-from xlmort.tables.reading.rates import PublishedRates, with_every_year
+from xlmort.tables.reading.rate_layouts import PublishedRates, with_every_year
 from xlmort.tables.table import Table
 from xlmort.tables.values import Cell, Rows, to_published_number
 from xlmort.threads import one_blas_thread
+from xlmort.wording import setting
 
 BAND, YEAR = PERIODS = ("band", "year")
 """What a q for a band can be the chance of dying within."""
@@ -124,7 +125,7 @@ def _hazards(given: PublishedRates, bands: Bands, values: FloatArray, period: st
     widths = bands.oldest - bands.youngest + 1
     if given.measure == measures.SURVIVORS:
         if (np.diff(values) > 0).any():
-            raise XlmortError("its survivors rise with age. Check that they are lx.")
+            raise XlmortError("its survivors rise with age.", "Check that they are lx.")
         logs = np.log(np.where(values > 0, values, np.nan))
         return -np.diff(logs, append=np.nan)
     if period == YEAR:
@@ -136,8 +137,8 @@ def _hazards(given: PublishedRates, bands: Bands, values: FloatArray, period: st
         ]
         if not (telling[0].any() and telling[-1].any(axis=0).all()):
             raise XlmortError(
-                "its q could be the chance of dying within the whole band, or within a year. Add "
-                '"q_for=band" or "q_for=year".'
+                "its q could be the chance of dying within the whole band, or within a year.",
+                ("Add " + setting(q_for="band") + " or " + setting(q_for="year") + "."),
             )
     return m_from_q(values)
 

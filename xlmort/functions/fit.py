@@ -17,7 +17,7 @@ from xlmort.ranges.fitting import (
 )
 from xlmort.ranges.rates import PER
 from xlmort.ranges.stored.fit import fit_to_block
-from xlmort.tables.reading.rates import holds_rates
+from xlmort.tables.reading.rate_layouts import holds_rates
 
 
 @worksheet_function(

@@ -59,6 +59,6 @@ def forecast(experience: Argument, ages: Argument, years: Argument, options: Opt
 def check(rates: Argument, options: Options) -> Result:
     findings = check_rates(read_rates(rates, options))
     rows: Rows = [
-        [each.topic, "CHECK" if each.is_doubtful else "OK", each.text] for each in findings
+        [each.topic, "CHECK" if each.needs_checking else "OK", each.text] for each in findings
     ]
     return [["topic", "verdict", "finding"], *rows]

@@ -11,7 +11,7 @@ from xlmort.functions.registry import OPTIONS, worksheet_function
 from xlmort.ranges.rates import PER, read_choice, read_per
 from xlmort.ranges.table import read_table
 from xlmort.ranges.writing import MEASURE, rates_to_cells
-from xlmort.tables.reading.rates import abridged_rates, holds_rates
+from xlmort.tables.reading.rate_layouts import abridged_rates, holds_rates
 
 
 @worksheet_function(

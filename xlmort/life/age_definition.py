@@ -20,7 +20,9 @@ def converted(rates: Rates, to: str) -> Rates:
     An age without the neighbour that it needs is dropped, but a closed table stays closed.
     """
     if len(rates.ages) < 2:
-        raise XlmortError("rates: one age has no neighbour to convert with. Give two or more.")
+        raise XlmortError(
+            "one age has no neighbour to convert with.", "Give two or more.", where="rates"
+        )
     ages = rates.ages + (to == NEAREST)
     ends = rates.is_closed and ages[-1] <= limits.OLDEST_AGE
 

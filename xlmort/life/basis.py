@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlmort import limits
+from xlmort.errors import XlmortError
 from xlmort.life.fractional import UDD
 from xlmort.tables.rates import Rates
+from xlmort.wording import function, setting
 
 ULTIMATE = limits.OLDEST_AGE + 1
 """A duration past every select period."""
@@ -27,14 +29,15 @@ class Basis:
     fractional: str = UDD
 
 
-def why_short(basis: Basis, age: int, year: int | None, reach: int, needed: float) -> str:
+def why_short(basis: Basis, age: int, year: int | None, reach: int, needed: float) -> XlmortError:
     rates = basis.rates
     if rates.select is None and (gap := _missing_cell(basis, age, year, reach)):
         return gap
     if not rates.is_closed and age + needed > rates.last_age + 1:
-        return (
-            f"rates: the table stops at age {rates.last_age} with lives still alive. Extend it "
-            "with MORT_CLOSE."
+        return XlmortError(
+            f"the table stops at age {rates.last_age} with lives still alive.",
+            "Extend it with " + function("close") + ".",
+            where="rates",
         )
     if rates.years is None:
         return _why_unpublished(basis, age, reach)
@@ -43,14 +46,16 @@ def why_short(basis: Basis, age: int, year: int | None, reach: int, needed: floa
         return _why_unpublished(basis, age, reach)
     years_of_rates = int(min(np.ceil(needed), rates.last_age - age + (not rates.is_closed)))
     final = (year or first) + years_of_rates - 1
-    return (
-        f"rates: a life aged {age} in {year or first} needs rates to {final}, but they stop in "
-        f"{last}. Use a horizon of {final - first + 1} years from {first} ({final - last} more), "
-        'or add "beyond=hold".'
+    return XlmortError(
+        f"a life aged {age} in {year or first} needs rates to {final}, but they stop in {last}.",
+        f"Use a horizon of {final - first + 1} years from {first} ({final - last} more), or add "
+        + setting(beyond="hold")
+        + ".",
+        where="rates",
     )
 
 
-def _missing_cell(basis: Basis, age: int, year: int | None, step: int) -> str | None:
+def _missing_cell(basis: Basis, age: int, year: int | None, step: int) -> XlmortError | None:
     """The reason, if the rate that a life needs at that step has a cell but no value."""
     rates = basis.rates
     row, column, when = age + step - rates.first_age, 0, ""
@@ -62,17 +67,21 @@ def _missing_cell(basis: Basis, age: int, year: int | None, step: int) -> str | 
     if rates.years is not None:
         when = f" in {rates.years[column]}"
     at_the_end = np.isnan(rates.q[row:, column]).all() and not np.isnan(rates.q[:, column]).all()
-    cure = "Extend the table with MORT_CLOSE." if at_the_end else "Fill it in."
-    return f"rates: there is no rate at age {age + step}{when}. {cure}"
+    cure = "Extend the table with " + function("close") + "." if at_the_end else "Fill it in."
+    return XlmortError(f"there is no rate at age {age + step}{when}.", cure, where="rates")
 
 
-def _why_unpublished(basis: Basis, age: int, step: int) -> str:
+def _why_unpublished(basis: Basis, age: int, step: int) -> XlmortError:
     select = basis.rates.select
     if select is not None and basis.duration + step < select.shape[1]:
-        return (
-            f"rates: there is no select rate for age {age - basis.duration} at selection in policy "
-            f'year {basis.duration + step + 1}. Choose another age, or add "duration=ultimate".'
+        return XlmortError(
+            f"there is no select rate for age {age - basis.duration} at selection in policy "
+            f"year {basis.duration + step + 1}.",
+            ("Choose another age, or add " + setting(duration="ultimate") + "."),
+            where="rates",
         )
-    return (
-        f"rates: there is no ultimate rate at age {age + step}. Fill it in, or choose an older age."
+    return XlmortError(
+        f"there is no ultimate rate at age {age + step}.",
+        "Fill it in, or choose an older age.",
+        where="rates",
     )

@@ -10,6 +10,7 @@ from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import XlmortError, suggest
 from xlmort.tables.experience import Span
 from xlmort.tables.rates import Rates, m_from_q, q_from_m
+from xlmort.wording import setting
 
 KANNISTO, COALE_KISKER, DENUIT_GODERNIAUX = METHODS = (
     "Kannisto",
@@ -60,7 +61,7 @@ def close(
     `m110` is Coale and Kisker's m at 110, and Denuit and Goderniaux's q is 1 at `omega`.
     """
     if method not in METHODS:
-        raise XlmortError(f"'{method}' is not a closure method. {suggest(method, METHODS)}")
+        raise XlmortError(f"'{method}' is not a closure method.", suggest(method, METHODS))
     if rates.select is None and (missing := np.isnan(rates.q)).any():
         rest = Closure(max_age, method, from_age, fit_ages, m110, omega)
         if (closed_apart := _close_ragged(rates, missing, rest)) is not None:
@@ -68,19 +69,23 @@ def close(
     if from_age is None:
         if (rates.q[-1] == 1).all():
             raise XlmortError(
-                f"The table already ends with q = 1 at age {rates.last_age}. Use it as it is, or "
-                'say from which age to replace its rates: "from_age=100".'
+                f"The table already ends with q = 1 at age {rates.last_age}.",
+                (
+                    "Use it as it is, or say from which age to replace its rates: "
+                    + setting(from_age=100)
+                    + "."
+                ),
             )
         from_age = rates.last_age + (max_age != rates.last_age)
     if not rates.first_age < from_age <= rates.last_age + 1:
         raise XlmortError(
-            f"from_age={from_age} does not join the table. Choose from {rates.first_age + 1} to "
-            f"{rates.last_age + 1}."
+            f"from_age={from_age} does not join the table.",
+            f"Choose from {rates.first_age + 1} to {rates.last_age + 1}.",
         )
     if not from_age <= max_age <= limits.OLDEST_AGE:
         raise XlmortError(
-            f"A max_age of {max_age} would cut rates off, or is too old. Choose from {from_age} "
-            f"to {limits.OLDEST_AGE}, or set from_age lower."
+            f"A max_age of {max_age} would cut rates off, or is too old.",
+            f"Choose from {from_age} to {limits.OLDEST_AGE}, or set from_age lower.",
         )
     fit_ages = fit_ages or (max(rates.first_age, from_age - AGES_FITTED), from_age - 1)
     ages, q = _rates_to_fit(rates, fit_ages, method)
@@ -150,7 +155,7 @@ def _coale_kisker(
 def _denuit_goderniaux(ages: IntArray, q: FloatArray, older: IntArray, omega: int) -> FloatArray:
     """log q = c (omega - age)^2, by least squares."""
     if omega <= max(ages[-1], older.max(initial=0)):
-        raise XlmortError(f"omega={omega} is below the last age. Choose max_age or more.")
+        raise XlmortError(f"omega={omega} is below the last age.", "Choose max_age or more.")
     distance = (omega - ages.astype(float)) ** 2
     curvature = distance @ np.log(q) / (distance @ distance)
     return np.asarray(np.exp(np.outer((omega - older) ** 2, curvature)))
@@ -168,8 +173,9 @@ def _rates_to_fit(
     low, high = span
     if low < rates.first_age or high > rates.last_age or (high - low < 2 and not single):
         raise XlmortError(
-            f"{method} needs three or more ages to fit, within {rates.first_age}-{rates.last_age}, "
-            f"not {low}-{high}. Supply more ages, or change fit_ages."
+            f"{method} needs three or more ages to fit, within "
+            f"{rates.first_age}-{rates.last_age}, not {low}-{high}.",
+            "Supply more ages, or change fit_ages.",
         )
     ages = np.arange(low, high + 1)
     q = rates.q[ages - rates.first_age]
@@ -182,9 +188,12 @@ def _rates_to_fit(
         row, column = np.argwhere(unusable)[0]
         shown = "missing" if np.isnan(q[row, column]) else f"{q[row, column]:.3g}"
         raise UnclosableError(
-            f"{method} needs q above 0 and below {highest:.3g}, but q is {shown} at "
-            f"age {ages[row]}{in_year(column)}. Close from a younger age, as in "
-            f'"from_age={min(ages[row], 96)}".',
+            (
+                f"{method} needs q above 0 and below {highest:.3g}, but q is {shown} at age "
+                f"{ages[row]}{in_year(column)}. Close from a younger age, as in "
+                + setting(from_age=min(ages[row], 96))
+                + "."
+            ),
             np.asarray(unusable.any(axis=0)),
         )
     if not single and (falling := _slope(ages, np.log(q)) <= 1e-12).any():

@@ -37,7 +37,7 @@ class Convergence:
 
     def __post_init__(self) -> None:
         if self.taper[0] >= self.taper[1]:
-            raise XlmortError("The taper must end at an older age than it starts. Try 85-110.")
+            raise XlmortError("The taper must end at an older age than it starts.", "Try 85-110.")
 
     def long_term(self, ages: IntArray) -> FloatArray:
         if isinstance(self.long_term_rate, tuple):
@@ -113,10 +113,14 @@ def rpec_scale(history: Scale, convergence: Convergence, last_year: int | None =
     it converges. Cohorts younger than the table start from its first age.
     """
     if history.years is None:
-        raise XlmortError("fit: these improvements have no years. Give them by age and year.")
+        raise XlmortError(
+            "these improvements have no years.", "Give them by age and year.", where="fit"
+        )
     last_year = int(history.years[-1]) if last_year is None else last_year
     if last_year not in history.years:
-        raise XlmortError(f"from_year: choose one of the history's years, {spans(history.years)}.")
+        raise XlmortError(
+            f"choose one of the history's years, {spans(history.years)}.", where="from_year"
+        )
     kept = history.years <= last_year
     ages = np.arange(history.ages[0], max(LAST_AGE, history.ages[-1]) + 1)
     past = history.at(ages, history.years[kept])

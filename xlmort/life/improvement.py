@@ -26,7 +26,7 @@ class Scale:
         if self.years is not None:
             require_single_years(self.years, "years")
         if not (self.improvement < 1).all():
-            raise XlmortError("Every improvement must be a number below 100%. Check the scale.")
+            raise XlmortError("Every improvement must be a number below 100%.", "Check the scale.")
 
     @classmethod
     def flat(cls, improvement: float) -> "Scale":
@@ -39,8 +39,10 @@ class Scale:
         if self.years is not None and years.size:
             if years[0] < self.years[0]:
                 raise XlmortError(
-                    f"scale: it starts in {self.years[0]}, but rates for {years[0] - 1} need "
-                    f"improvements from {years[0]}. Extend it back, or use a later base year."
+                    f"it starts in {self.years[0]}, but rates for {years[0] - 1} need "
+                    f"improvements from {years[0]}.",
+                    "Extend it back, or use a later base year.",
+                    where="scale",
                 )
             columns = np.minimum(years, self.years[-1]) - self.years[0]
         return np.asarray(self.improvement[rows[:, None], columns])
@@ -52,12 +54,15 @@ def improve(rates: Rates, base_year: int, scale: Scale, to_year: int) -> Rates:
     A select rate improves as the age attained does.
     """
     if to_year < base_year:
-        raise XlmortError(f"to_year: {to_year} is before the base year. Give {base_year} or later.")
+        raise XlmortError(
+            f"{to_year} is before the base year.", f"Give {base_year} or later.", where="to_year"
+        )
     limits.YEARS.check(to_year - base_year + 1)
     if rates.years is not None and base_year not in rates.years:
         raise XlmortError(
-            f"base_year: {base_year} is not in the rates, which have {spans(rates.years)}. Choose "
-            "the year of theirs to start from."
+            f"{base_year} is not in the rates, which have {spans(rates.years)}.",
+            "Choose the year of theirs to start from.",
+            where="base_year",
         )
     column = 0 if rates.years is None else base_year - int(rates.years[0])
     base = rates.by_duration[:, :, column, None]

@@ -24,11 +24,11 @@ class AgeFactors:
 def ramp(from_age: int, from_factor: float, step: float, cap: float) -> AgeFactors:
     """1 below `from_age`; then `from_factor`, moving by `step` a year until it reaches `cap`."""
     if min(from_factor, cap) < 0:
-        raise XlmortError("A factor cannot be negative. Give from_factor and cap of 0 or more.")
+        raise XlmortError("A factor cannot be negative.", "Give from_factor and cap of 0 or more.")
     if step < 0 and cap > from_factor:
         raise XlmortError(
-            f"A ramp that falls from {from_factor:g} never reaches {cap:g}. Give the factor at "
-            "which it should stop as cap, or a step that is not negative."
+            f"A ramp that falls from {from_factor:g} never reaches {cap:g}.",
+            "Give the factor at which it should stop as cap, or a step that is not negative.",
         )
     ages = np.arange(limits.OLDEST_AGE + 1)
     line = from_factor + step * (ages - from_age)
@@ -42,8 +42,9 @@ def refuse_percentages(name: str, loading: FloatArray) -> None:
         return
     if (typical := float(np.median(loading[loading != 1]))) >= _LARGEST_TYPICAL_LOADING:
         raise XlmortError(
-            f"{name}: its typical loading is {typical:g} times standard mortality. Write "
-            f"{typical:g}% as {typical:g}% or {typical / 100:g}."
+            f"its typical loading is {typical:g} times standard mortality.",
+            f"Write {typical:g}% as {typical:g}% or {typical / 100:g}.",
+            where=name,
         )
 
 
@@ -70,7 +71,7 @@ def load(rates: Rates, loading: AgeFactors | float, wellness: AgeFactors | float
 def _factors(given: AgeFactors | float, ages: IntArray, name: str) -> FloatArray | float:
     """The factor at each age. An age of -1 needs none."""
     if np.any(np.asarray(given.factors if isinstance(given, AgeFactors) else given) < 0):
-        raise XlmortError(f"{name}: a factor is negative. Give 0 or more; 1 changes nothing.")
+        raise XlmortError("a factor is negative.", "Give 0 or more; 1 changes nothing.", where=name)
     if not isinstance(given, AgeFactors):
         return given
     by_age = np.full(max(ages.max(), given.ages.max()) + 2, np.nan)
@@ -78,7 +79,9 @@ def _factors(given: AgeFactors | float, ages: IntArray, name: str) -> FloatArray
     factors: FloatArray = by_age[ages]
     if np.isnan(factors).any():
         raise XlmortError(
-            f"{name}: it has no factor for ages {spans(ages[np.isnan(factors)])[:80]}, which the "
-            "rates have. Give a factor for every age."
+            f"it has no factor for ages {spans(ages[np.isnan(factors)])[:80]}, which the rates "
+            "have.",
+            "Give a factor for every age.",
+            where=name,
         )
     return factors

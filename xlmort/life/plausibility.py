@@ -7,6 +7,7 @@ import numpy as np
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import spans
 from xlmort.tables.rates import Rates
+from xlmort.wording import function
 
 YEARS_CHECKED = 50
 
@@ -21,7 +22,7 @@ _PENSION_AGE, _OLD_AGE, _LAST_AGE, _RISE_WITH_AGE = 65, 80, 110, 0.1
 @dataclass(frozen=True)
 class RateFinding:
     topic: str
-    is_doubtful: bool
+    needs_checking: bool
     text: str
 
 
@@ -50,13 +51,17 @@ def projection_cautions(
         _improvement(ages, log_m),
         _expectancy(ages, log_m, baseline, years_before, "the latest rates"),
     )
-    doubts = [finding.text for finding in findings if finding and finding.is_doubtful]
+    doubts = [finding.text for finding in findings if finding and finding.needs_checking]
     return [" ".join(["CHECK THE PROJECTION:", *doubts, cure]).strip()] if doubts else []
 
 
 def _extent(rates: Rates) -> RateFinding:
     years = "" if rates.years is None else f" in {spans(rates.years)}"
-    end = "to the end of life" if rates.is_closed else "so whole-life values need MORT_CLOSE"
+    end = (
+        "to the end of life"
+        if rates.is_closed
+        else "so whole-life values need " + function("close")
+    )
     return RateFinding(
         "extent", False, f"The rates are for ages {spans(rates.ages)}{years}, {end}."
     )

@@ -8,7 +8,7 @@ import numpy as np
 from xlmort import limits
 from xlmort.errors import XlmortError
 from xlmort.life.improvement import Scale
-from xlmort.tables import margins
+from xlmort.tables import outline
 from xlmort.tables.published import IMPROVEMENT
 from xlmort.tables.reading.axes import read_ages, read_years
 from xlmort.tables.reading.grid import grid_lines, read_grid
@@ -56,11 +56,11 @@ def _read(source: Source, choice: Choice) -> Scale:
         choice.refuse_for(source)
     rows, columns = lines = lines or grid_lines(source)
     top = [source.rows[rows[0]][column] for column in columns]
-    words = [str(cell) for cell in top if margins.is_words(cell)]
+    words = [str(cell) for cell in top if outline.is_words(cell)]
     if any(usual_name(word) in ("q", "m", "qselect", "mselect") for word in words):
         raise XlmortError(_RATES_OF_DEATH)
     if len(words) > 1 or (len(columns) == 2 and not words and not is_blank(top[0])):
-        raise XlmortError("its columns need other headers. Head them age and improvement.")
+        raise XlmortError("its columns need other headers.", "Head them age and improvement.")
     grid = read_grid(source, lines=lines)
     grid.require(grid.values < 1, f"is not a rate of improvement. {_IN_PER_CENT}")
     return Scale(grid.ages, grid.values, grid.years)
@@ -70,7 +70,7 @@ def _chosen_rows(source: Source, header: int, choice: Choice) -> Table:
     keys = [header_key(str(cell)) for cell in source.rows[header]]
     named = next((key for key in map(header_key, VALUE_HEADERS) if key in keys), None)
     if named and keys.count(named) > 1 and not choice.column:
-        raise XlmortError(f"two columns both mean '{named}'. Rename one.")
+        raise XlmortError(f"two columns both mean '{named}'.", "Rename one.")
     if not named and {"q", "m"} & set(map(usual_name, keys)) and "f" not in keys:
         raise XlmortError(_RATES_OF_DEATH)
     column, choice = chosen_column(source, header, keys.index(named) if named else None, choice)
@@ -93,5 +93,5 @@ def _from_rows(table: Table) -> Scale:
     improvement[row, column] = values
     if years is not None and np.isnan(improvement).any():
         age, year = np.argwhere(np.isnan(improvement))[0]
-        raise XlmortError(f"it has no row for age {ages[age]} in {years[year]}. Add one.")
+        raise XlmortError(f"it has no row for age {ages[age]} in {years[year]}.", "Add one.")
     return Scale(ages, improvement, years)

@@ -16,6 +16,7 @@ from xlmort.errors import Faults, XlmortError
 from xlmort.life.basis import ULTIMATE, Basis, why_short
 from xlmort.life.fractional import UDD, surviving, years_lived
 from xlmort.tables.columns import combinations
+from xlmort.wording import function, setting
 
 __all__ = ["ULTIMATE", "Basis", "Survival", "locate", "survival", "table_q"]
 
@@ -127,14 +128,17 @@ def survival(
     whole_age, column = locate(basis, age, year, faults)
     fraction = np.where(faults.failed, 0.0, age - whole_age)
     terms = np.broadcast_to(term, age.shape)
-    faults.flag(~(terms >= 0), lambda i: f"term: {terms[i]:g} is negative. Give 0 or more.")
+    faults.flag(
+        ~(terms >= 0),
+        lambda i: XlmortError(f"{terms[i]:g} is negative.", "Give 0 or more.", where="term"),
+    )
 
     curve, example = combinations([whole_age, column], len(age))
     q = _curves(basis, whole_age[example], column[example])
     unknown = np.isnan(q)
     reach = np.where(unknown.any(axis=1), unknown.argmax(axis=1), np.inf)[curve]
 
-    def reason(i: int) -> str:
+    def reason(i: int) -> XlmortError:
         start = None if year is None else int(year[i])
         needed = float(fraction[i] + terms[i])
         return why_short(basis, int(whole_age[i]), start, int(reach[i]), needed)
@@ -145,9 +149,11 @@ def survival(
         is_dead = (q[curve, 0] == 1) & (fraction > 0)
         faults.flag(
             is_dead,
-            lambda i: (
-                f"age: q is 1 at {whole_age[i]}, so under fractional={basis.fractional} nobody "
-                f"lives to {age[i]:g}. Choose a younger age."
+            lambda i: XlmortError(
+                f"q is 1 at {whole_age[i]}, so under fractional={basis.fractional} nobody "
+                f"lives to {age[i]:g}.",
+                "Choose a younger age.",
+                where="age",
             ),
         )
         fraction[is_dead] = 0.0
@@ -161,10 +167,13 @@ def locate(
     rates = basis.rates
     faults.flag(
         ~((age >= rates.first_age) & (age < rates.last_age + 1)),
-        lambda i: (
-            f"age: {age[i]:g} is outside the table, which has ages {rates.first_age}-"
-            f"{rates.last_age}. Choose an age in it"
-            + (", or extend it with MORT_CLOSE." if age[i] > rates.last_age else ".")
+        lambda i: XlmortError(
+            f"{age[i]:g} is outside the table, which has ages {rates.first_age}-{rates.last_age}.",
+            "Choose an age in it"
+            + (
+                ", or extend it with " + function("close") + "." if age[i] > rates.last_age else "."
+            ),
+            where="age",
         ),
     )
     column = np.zeros(len(age))
@@ -172,22 +181,35 @@ def locate(
         first, last = int(rates.years[0]), int(rates.years[-1])
         if year is None and first != last:
             raise XlmortError(
-                f"year: these rates vary by calendar year ({first}-{last}). Give the year."
+                f"these rates vary by calendar year ({first}-{last}).",
+                "Give the year.",
+                where="year",
             )
         if year is not None:
             faults.flag(
                 (year != np.floor(year)) | (year > limits.LAST_YEAR),
-                lambda i: f"year: {year[i]:g} is not a calendar year. Give one such as {first}.",
+                lambda i: XlmortError(
+                    f"{year[i]:g} is not a calendar year.",
+                    f"Give one such as {first}.",
+                    where="year",
+                ),
             )
             faults.flag(
                 (year < first) | ((year > last) & (not basis.hold)),
-                lambda i: (
-                    f"year: {year[i]:g} is outside the table, which has years {first}-{last}. "
-                    + (
-                        'Choose a later year, or add "history=true" to MORT_PROJECT.'
+                lambda i: XlmortError(
+                    f"{year[i]:g} is outside the table, which has years {first}-{last}.",
+                    (
+                        (
+                            "Choose a later year, or add "
+                            + setting(history=True)
+                            + " to "
+                            + function("project")
+                            + "."
+                        )
                         if year[i] < first
-                        else 'Project further, or add "beyond=hold".'
-                    )
+                        else ("Project further, or add " + setting(beyond="hold") + ".")
+                    ),
+                    where="year",
                 ),
             )
             column = np.minimum(year, last) - first

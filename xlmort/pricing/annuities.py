@@ -6,7 +6,7 @@ import numpy as np
 
 from xlmort import limits
 from xlmort.arrays import FloatArray, IntArray
-from xlmort.errors import Faults, XlmortError
+from xlmort.errors import Faults, XlmortError, option_error
 from xlmort.life.survival import Survival
 from xlmort.pricing.interest import FlatRate, Interest, SteppedRates
 from xlmort.pricing.payments import (
@@ -200,5 +200,5 @@ def years_until(start_age: PerLife, age: PerLife) -> PerLife:
 def check_guarantee(annuity: Annuity, faults: Faults) -> None:
     faults.flag(
         np.broadcast_to(np.greater(annuity.guarantee, annuity.term), faults.failed.shape),
-        lambda _: "options, guarantee: it is longer than the term. Shorten it.",
+        lambda _: option_error("guarantee", "it is longer than the term.", "Shorten it."),
     )

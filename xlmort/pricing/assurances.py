@@ -46,11 +46,11 @@ class Assurance:
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
-            raise XlmortError(f"'{self.kind}' is not a kind of assurance. Choose from {KINDS}.")
+            raise XlmortError(f"'{self.kind}' is not a kind of assurance.", f"Choose from {KINDS}.")
         if self.cover in (DECREASING, LOAN) and (self.kind != DEATH or np.isinf(self.term).any()):
             raise XlmortError(
-                f"{self.cover} cover runs down to nothing over a term. Give the term, and leave "
-                "kind as death."
+                f"{self.cover} cover runs down to nothing over a term.",
+                "Give the term, and leave kind as death.",
             )
 
     def take(self, rows: IntArray) -> "Assurance":

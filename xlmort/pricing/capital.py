@@ -29,6 +29,7 @@ from xlmort.projection.project import DEFAULT_SETTINGS, Projection, ProjectionSe
 from xlmort.projection.refits import check_refits, converged_refit
 from xlmort.tables.experience import Experience
 from xlmort.threads import one_blas_thread
+from xlmort.wording import setting
 
 LEVEL = 0.995
 STRESS = 0.2
@@ -93,7 +94,7 @@ def longevity_capital(
     run_off = distribution(fit, life, valuation, settings, paths=paths, seed=seed)
     if not run_off.central > 0:
         raise XlmortError(
-            "The annuity pays nothing, so capital is no share of it. Check its terms."
+            "The annuity pays nothing, so capital is no share of it.", "Check its terms."
         )
     q = needed.central_q(future_of(fit, horizon, settings).central)
     stressed = valuation(needed.survival(np.where(q == 1, 1.0, q * (1 - stress))))
@@ -127,8 +128,8 @@ def _one_year(
         anchor = converged_refit(fit, _extended(fit, experience, expected), as_fitted.central)
     except XlmortError as problem:
         raise XlmortError(
-            f"With next year's expected deaths added, the model cannot be refitted. {problem} "
-            'Try a simpler model, or for RH "constraint=hunt-villegas".'
+            "With next year's expected deaths added, the model cannot be refitted. "
+            f"{problem} Try a simpler model, or for RH " + setting(constraint="hunt-villegas") + "."
         ) from None
     number = 0
     for batch in simulation.simulate(next_year, paths, seed):

@@ -87,7 +87,7 @@ class SpotCurve(_RatesByTerm):
     def __post_init__(self) -> None:
         _require_discountable(self.rates)
         if not self.terms.size or (np.diff(self.terms, prepend=0) <= 0).any():
-            raise XlmortError("The terms of a spot curve must be above 0, and rise. Check them.")
+            raise XlmortError("The terms of a spot curve must be above 0, and rise.", "Check them.")
 
     def _growth(self, times: FloatArray) -> FloatArray:
         force = np.log1p(self.rates)
@@ -106,8 +106,8 @@ class SteppedRates(_RatesByTerm):
         _require_discountable(self.rates)
         if not self.terms.size or self.terms[0] != 0 or (np.diff(self.terms) <= 0).any():
             raise XlmortError(
-                "The first step must be from 0, so that every payment has a rate. Give the years "
-                "from the valuation date at which each begins, such as 0, 5 and 20."
+                "The first step must be from 0, so that every payment has a rate.",
+                "Give the years from the valuation date at which each begins, such as 0, 5 and 20.",
             )
 
     def _growth(self, times: FloatArray) -> FloatArray:
@@ -117,4 +117,4 @@ class SteppedRates(_RatesByTerm):
 
 def _require_discountable(rates: PerLife) -> None:
     if not np.all(np.isfinite(rates) & (np.asarray(rates) > -1)):
-        raise XlmortError("A rate of interest must be a number above -100%. Check it.")
+        raise XlmortError("A rate of interest must be a number above -100%.", "Check it.")

@@ -54,7 +54,9 @@ def model_values(
     centre = value(combined.project(years_ahead))
     if centre <= 0:
         raise XlmortError(
-            "age: the annuity is worth nothing at this age. Check its term and deferment."
+            "the annuity is worth nothing at this age.",
+            "Check its term and deferment.",
+            where="age",
         )
     values = []
     for name, model in models.items():

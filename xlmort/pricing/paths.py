@@ -24,6 +24,7 @@ from xlmort.projection.forecaster.forecast import Forecast
 from xlmort.projection.path_ratios import PathRatios, path_ratios
 from xlmort.projection.project import ProjectionSettings
 from xlmort.tables.columns import combinations
+from xlmort.wording import function
 
 PORTFOLIO_PATHS = Limit("paths for a portfolio", 5_000, "Choose fewer paths.")
 STRATA = 300
@@ -58,11 +59,15 @@ def value_on_forecasts(
     """The values, and notes on them. A second of the `models` is for the tables of women."""
     PORTFOLIO_PATHS.check(paths)
     if assumptions.year is None:
-        raise XlmortError("year: a forecast needs the year of valuation. Give it, or the date.")
+        raise XlmortError(
+            "a forecast needs the year of valuation.", "Give it, or the date.", where="year"
+        )
     followed = [int(len(models) > 1 and table.is_for_women) for table in tables]
     if len(models) > 1 and not any(followed):
         raise XlmortError(
-            "female_forecast: the rates have no table for sex=F. Leave it out, or use MORT_BASIS."
+            "the rates have no table for sex=F.",
+            "Leave it out, or use " + function("basis") + ".",
+            where="female_forecast",
         )
     youngest = float(np.append(portfolio.age, portfolio.spouse_age[portfolio.spouse > 0]).min())
     ratios = [path_ratios(*each, youngest, assumptions.year, paths, seed) for each in models]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from xlmort.arrays import FloatArray
-from xlmort.errors import Faults
+from xlmort.errors import Faults, XlmortError, option_error
 from xlmort.life.survival import Survival
 from xlmort.pricing.annuities import UDD, Annuity
 from xlmort.pricing.assurances import Assurance
@@ -52,11 +52,16 @@ class Policy:
 def premium(policy: Policy, lives: Survival, interest: Interest, faults: Faults) -> FloatArray:
     """The yearly premium that pays for the benefit, the expenses, commission and the margin."""
     outgo, premiums, commission = _values(policy, lives, interest, 0.0, faults)
-    faults.flag(premiums <= 0, lambda _: "term: no premium falls within it. Give more than 0.")
+    faults.flag(
+        premiums <= 0,
+        lambda _: XlmortError("no premium falls within it.", "Give more than 0.", where="term"),
+    )
     kept = premiums * (1 - policy.charges.margin) - commission
     faults.flag(
         kept <= INSTANT * premiums,
-        lambda _: "options: commission and margin take the whole of the premiums. Lower them.",
+        lambda _: option_error(
+            "", "commission and margin take the whole of the premiums.", "Lower them."
+        ),
     )
     return outgo / np.where(faults.failed, 1.0, kept)
 
@@ -72,15 +77,24 @@ def reserve(
     """Outgo less premiums for a policy in force at `duration`, just before any premium then due."""
     term = np.broadcast_to(policy.benefit.term, duration.shape)
     faults.flag(
-        duration < 0, lambda i: f"duration: {duration[i]:g} is negative. Give years since issue."
+        duration < 0,
+        lambda i: XlmortError(
+            f"{duration[i]:g} is negative.", "Give years since issue.", where="duration"
+        ),
     )
     faults.flag(
         duration > term + INSTANT,
-        lambda i: f"duration: {duration[i]:g} is past the term. Give {term[i]:g} or less.",
+        lambda i: XlmortError(
+            f"{duration[i]:g} is past the term.", f"Give {term[i]:g} or less.", where="duration"
+        ),
     )
     faults.flag(
         lives.probability(np.where(faults.failed, 0.0, duration)) <= 0,
-        lambda i: f"duration: on these rates nobody survives {duration[i]:g} years. Give fewer.",
+        lambda i: XlmortError(
+            f"on these rates nobody survives {duration[i]:g} years.",
+            "Give fewer.",
+            where="duration",
+        ),
     )
     elapsed = np.where(faults.failed, 0.0, duration)
     outgo, premiums, commission = _values(

@@ -10,13 +10,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlmort.arrays import FloatArray
-from xlmort.errors import Faults, XlmortError
+from xlmort.errors import Faults, XlmortError, option_error
 from xlmort.life.survival import Survival
 from xlmort.pricing import premiums
 from xlmort.pricing.assurances import DEATH, PURE
 from xlmort.pricing.interest import Interest
 from xlmort.pricing.premiums import Charges, Policy
 from xlmort.pricing.scenarios import BEST_ESTIMATE
+from xlmort.wording import among_options
 
 _RETURNS_SEARCHED = np.expm1(np.linspace(np.log(0.5), np.log(101), 2001))
 
@@ -83,9 +84,9 @@ class ProfitTest:
 def years_of_cover(policy: Policy, life: Survival) -> int:
     """The term, or the years until the life is certainly dead if that is sooner."""
     term = float(np.min(policy.benefit.term))
-    for name, years in (("term", term), ("options, pay_years", policy.pay_years)):
+    for name, years in (("term", term), (among_options("pay_years"), policy.pay_years)):
         if years < 1 or (np.isfinite(years) and years % 1):
-            raise XlmortError(f"{name}: a profit test runs by whole years. Give 1 or more.")
+            raise XlmortError("a profit test runs by whole years.", "Give 1 or more.", where=name)
     ahead = np.arange(min(term, np.ceil(life.lifespan[0])))
     return int((life.alive_after(ahead[None])[0] > 0).sum())
 
@@ -97,8 +98,8 @@ def net_premium_reserves(
     years = years_of_cover(policy, life)
     loaded = BEST_ESTIMATE.applied(life, np.array([loading]), life.q.shape[1])
     if years_of_cover(policy, loaded) < years:
-        raise XlmortError(
-            "options, reserve_loading: it takes q to 1 while the policy is in force. Lower it."
+        raise option_error(
+            "reserve_loading", "it takes q to 1 while the policy is in force.", "Lower it."
         )
     term = float(np.min(policy.benefit.term))
     net = replace(policy, benefit=replace(policy.benefit, term=term), charges=Charges())
@@ -112,9 +113,10 @@ def net_premium_reserves(
 def profit_test(policy: Policy, life: Survival, basis: ProfitBasis, premium: float) -> ProfitTest:
     years, charges, benefit = years_of_cover(policy, life), policy.charges, policy.benefit
     if len(basis.reserves) != years:
-        raise XlmortError(
-            f"options, reserves: there are {len(basis.reserves)}, for {years} years. Give one for "
-            "the start of each year."
+        raise option_error(
+            "reserves",
+            f"there are {len(basis.reserves)}, for {years} years.",
+            "Give one for the start of each year.",
         )
     year, times = np.arange(years), np.arange(years + 1.0)[None]
     alive = life.alive_after(times)[0]
@@ -166,9 +168,10 @@ def premium_for_margin(policy: Policy, life: Survival, basis: ProfitBasis, targe
     free, dear = (profit_test(policy, life, basis, premium) for premium in (0.0, size))
     kept = dear.npv - free.npv - target * dear.premiums_value
     if kept <= 1e-9 * dear.premiums_value or free.npv >= 0:
-        raise XlmortError(
-            "options, target: no premium above 0 gives that margin. Lower it or the commission, "
-            "or check the benefit."
+        raise option_error(
+            "target",
+            "no premium above 0 gives that margin.",
+            "Lower it or the commission, or check the benefit.",
         )
     return -free.npv / kept * size
 

@@ -9,6 +9,7 @@ from xlmort.errors import XlmortError
 from xlmort.life.survival import Survival
 from xlmort.pricing.per_life import column
 from xlmort.tables.columns import combinations
+from xlmort.wording import function
 
 _LOWEST_WELLNESS, _HIGHEST_WELLNESS = 0.5, 2.0
 
@@ -51,8 +52,8 @@ class Scenario:
 def wellness_scenario(factor: float, yearly_cost: float) -> Scenario:
     if not _LOWEST_WELLNESS <= factor <= _HIGHEST_WELLNESS:
         raise XlmortError(
-            f"{factor:g} is not a factor from {_LOWEST_WELLNESS} to {_HIGHEST_WELLNESS:g}. For "
-            "7.5% fewer deaths give 0.925, as MORT_WELLNESS does."
+            f"{factor:g} is not a factor from {_LOWEST_WELLNESS} to {_HIGHEST_WELLNESS:g}.",
+            ("For 7.5% fewer deaths give 0.925, as " + function("wellness") + " does."),
         )
     return Scenario(factor, yearly_cost=yearly_cost)
 

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from xlmort.arrays import FloatArray, IntArray
-from xlmort.errors import Faults
+from xlmort.errors import Faults, XlmortError
 from xlmort.life.survival import Survival
 from xlmort.pricing.per_life import PerLife
 
@@ -100,9 +100,10 @@ def follow_two(
     first = follow_first(reach if status == LAST else outlived(second), faults)
     of_second = Faults(len(faults.failed))
     second = follow_second(outlived(first) if status == JOINT else reach, of_second)
-    faults.flag(of_second.failed, lambda life: _of_other_life(of_second.reasons[life]))
+    faults.flag(of_second.failed, lambda life: _of_other_life(of_second.problems[life]))
     return TwoLives(first, second, status)
 
 
-def _of_other_life(reason: str) -> str:
-    return f"other_{reason}" if reason.startswith(("age", "rates")) else f"other_rates, {reason}"
+def _of_other_life(problem: XlmortError) -> XlmortError:
+    is_its_own = problem.where in ("age", "rates")
+    return problem.at(f"other_{problem.where}" if is_its_own else f"other_rates, {problem.where}")

@@ -22,7 +22,7 @@ def to_rate(cell: Cell) -> float:
     """A yearly rate of interest or growth. Beyond 25% it must be text with a per cent sign."""
     rate = to_number(cell)
     if rate is None:
-        raise XlmortError("it is missing. Give a rate such as 4% or 0.04.")
+        raise XlmortError("it is missing.", "Give a rate such as 4% or 0.04.")
     return unambiguous_rate(rate, cell)
 
 
@@ -31,7 +31,7 @@ def unambiguous_rate(rate: float, cell: Cell) -> float:
         cure = f"For {rate:g}%, write {rate:g}% or {rate / 100:g}."
         if _LOWEST_RATE <= rate <= _HIGHEST_RATE:
             cure += f' If you do mean {100 * rate:g}%, give it as the text "{100 * rate:g}%".'
-        raise XlmortError(f"{rate:g} would be {100 * rate:g}% a year. {cure}")
+        raise XlmortError(f"{rate:g} would be {100 * rate:g}% a year.", cure)
     if not _LOWEST_RATE <= rate <= _HIGHEST_RATE:
-        raise XlmortError(f"{show(cell)} is out of range. Give a rate from -50% to 100%.")
+        raise XlmortError(f"{show(cell)} is out of range.", "Give a rate from -50% to 100%.")
     return rate

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlmort import limits
 from xlmort.arrays import BoolArray, FloatArray, IntArray
-from xlmort.errors import Faults
+from xlmort.errors import Faults, XlmortError
 from xlmort.life.basis import ULTIMATE, Basis
 from xlmort.life.survival import Survival, survival
 from xlmort.pricing.flows import FLOWS, OUTGO, Batch, contracts, flows, net, present_values
@@ -80,12 +80,12 @@ def value_portfolio(
             found, change[rows] = np.where(moved, other, found), np.where(moved, rise, 0.0)
             cases = [(loaded, 0.0, ~moved), (changed, scenario.yearly_cost, moved)]
         values[:, rows] = found
-        for lives, cost, counted in (case for case in cases if case[2].any()):
+        for lives, cost, included in (case for case in cases if case[2].any()):
             if by_year:
-                _add_years(yearly, lives, assumptions, cost, counted)
+                _add_years(yearly, lives, assumptions, cost, included)
             for side, step in enumerate((-BASIS_POINT, BASIS_POINT) if sensitivity else ()):
                 reserve = net(present_values(lives, assumptions, interest.shifted(step), cost))
-                shifted[side, rows] += reserve * counted
+                shifted[side, rows] += reserve * included
     years = np.nonzero(yearly)[1].max(initial=0) + 1
     return PortfolioValue(values, change, yearly[:-1, :years], yearly[-1, :years], shifted)
 
@@ -98,8 +98,8 @@ def in_batches(
     for own, basis in _alike(portfolio, rows, assumptions):
         policies, own_faults = for_lives(portfolio, own), Faults(len(own))
         group = follow(policies, basis, assumptions, own_faults)
-        for row, reason in own_faults.reasons.items():
-            faults.add(int(own[row]), reason)
+        for row, problem in own_faults.problems.items():
+            faults.add(int(own[row]), problem)
         good = np.flatnonzero(~own_faults.failed)
         counts, widths = np.zeros((2, len(own)))
         for kind, contract, _ in contracts(group, assumptions):
@@ -125,7 +125,7 @@ def follow(policies: Portfolio, basis: Basis, assumptions: Assumptions, faults: 
         own = Faults(len(policies.age))
         ultimate = replace(assumptions.bases[policies.spouse_table[0]], duration=ULTIMATE)
         spouses = survival(ultimate, policies.spouse_age, year, reach, own)
-        faults.flag(own.failed, lambda row: f"spouse's {own.reasons[row]}")
+        faults.flag(own.failed, lambda row: _of_spouse(own.problems[row]))
     return Batch(policies, lives, spouses)
 
 
@@ -163,12 +163,12 @@ def _alike(
 
 
 def _add_years(
-    yearly: FloatArray, batch: Batch, assumptions: Assumptions, cost: float, counted: BoolArray
+    yearly: FloatArray, batch: Batch, assumptions: Assumptions, cost: float, included: BoolArray
 ) -> None:
     interest = assumptions.interest
     for plain in (True, False):
         for flow in flows(batch, assumptions, interest, cost, by_year=True, undiscounted=plain):
-            payments, units = flow.payments, flow.units * counted
+            payments, units = flow.payments, flow.units * included
             if len(payments.times) == 1:
                 amounts = units @ payments.amounts
             else:
@@ -178,3 +178,7 @@ def _add_years(
                 row, amounts = -1, OUTGO[flow.kind] * amounts * interest.discount(payments.times)
             years = np.minimum(payments.years(), _LONGEST_RUN_OFF - 1).ravel()
             yearly[row] += np.bincount(years, amounts.ravel(), _LONGEST_RUN_OFF)
+
+
+def _of_spouse(problem: XlmortError) -> XlmortError:
+    return problem.at(f"spouse's {problem.where}", about="spouse")

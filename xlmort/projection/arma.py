@@ -100,7 +100,7 @@ def minimise(objective: Objective, p: int, q: int) -> Sequence[float]:
     best = min(ends, key=lambda end: float(end.fun))
     # Status 1 is running out of steps. Status 2 is only meeting the likelihood's rounding error.
     if best.status == 1:
-        raise XlmortError("The likelihood did not reach a maximum. Choose a lower order.")
+        raise XlmortError("The likelihood did not reach a maximum.", "Choose a lower order.")
     return list((EDGE * np.sin(best.x)).tolist())
 
 

@@ -78,14 +78,17 @@ def rolling_origins(past: PastForecasts, count: int | None = None) -> list[int]:
     last_tested = max(set(past.experience.years.tolist()) - past.exclude)
     possible = past.origins(_FEWEST_YEARS, last_tested)
     if not possible:
-        raise XlmortError(f"A backtest needs {_FEWEST_YEARS + 1} years or more. Widen the years.")
+        raise XlmortError(
+            f"A backtest needs {_FEWEST_YEARS + 1} years or more.", "Widen the years."
+        )
     if count is None:
         spare = len(past.origins(_YEARS_KEPT_BY_DEFAULT, last_tested))
         count = min(ORIGINS, max(spare, len(possible) // 3, 1))
     if count > len(possible):
         raise XlmortError(
             f"These years allow {len(possible)} origins, each with {_FEWEST_YEARS} years or more "
-            f"to fit. Choose origins={len(possible)} or fewer, or widen the years."
+            "to fit.",
+            f"Choose origins={len(possible)} or fewer, or widen the years.",
         )
     return possible[-count:]
 
@@ -135,7 +138,9 @@ def naive_trend(past: PastForecasts, origin: int) -> Prediction:
     for row, kept in enumerate(usable):
         years, deaths = known.years[kept], known.deaths[row, kept]
         if len(years) < 3:
-            raise XlmortError(f"Age {known.ages[row]} has under 3 years of data. Narrow the ages.")
+            raise XlmortError(
+                f"Age {known.ages[row]} has under 3 years of data.", "Narrow the ages."
+            )
         crude = np.log(np.where(deaths > 0, deaths, 0.5) / known.exposure[row, kept])
         elapsed, gaps = years[-1] - years[0], np.diff(years)
         drift = (crude[-1] - crude[0]) / elapsed

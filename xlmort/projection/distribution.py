@@ -80,8 +80,8 @@ class SampleCollector:
         self._reasons |= dict.fromkeys(numbers, reason)
         if len(self._reasons) > MOST_FAILED * len(self._values):
             raise XlmortError(
-                f"Over {MOST_FAILED:.0%} of the paths failed, so the rest would mislead. Try a "
-                f"simpler model, narrower ages or clip=3. The last failure: {reason}"
+                f"Over {MOST_FAILED:.0%} of the paths failed, so the rest would mislead.",
+                f"Try a simpler model, narrower ages or clip=3. The last failure: {reason}",
             )
 
     def sample(self) -> Sample:
@@ -118,13 +118,14 @@ def distribution(
         return Distribution(central, collector.sample())
     if isinstance(fit, Forecast):
         raise XlmortError(
-            "experience: a forecast's paths already allow for the error in its fit, so it needs no "
-            "bootstrap. Leave the experience out."
+            "a forecast's paths already allow for the error in its fit, so it needs no bootstrap.",
+            "Leave the experience out.",
+            where="experience",
         )
     refits = min(paths, PATHS) if refits is None else refits
     if not 2 <= refits <= paths:
         raise XlmortError(
-            f"Every refit needs a path. Choose from 2 to {paths} refits, or more paths."
+            "Every refit needs a path.", f"Choose from 2 to {paths} refits, or more paths."
         )
     projection = extrapolate(fit, needed.horizon(fit), settings)
     check_refits(projection, experience, refits)

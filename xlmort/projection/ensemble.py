@@ -169,7 +169,8 @@ def _origins(past: PastForecasts, until: int) -> list[int]:
 def _too_few_years() -> XlmortError:
     return XlmortError(
         f"An ensemble needs {_FEWEST_YEARS + _FEWEST_ORIGINS} years or more, to test its members "
-        f"from at least {_FEWEST_ORIGINS} origins. Widen the years, or exclude fewer."
+        f"from at least {_FEWEST_ORIGINS} origins.",
+        "Widen the years, or exclude fewer.",
     )
 
 
@@ -177,4 +178,4 @@ def _forecast_from(past: PastForecasts, method: Method, origin: int) -> FloatArr
     try:
         return past.predict(method, origin).log_m
     except XlmortError as problem:
-        raise XlmortError(f"With the years to {origin}: {problem}") from None
+        raise problem.within(f"With the years to {origin}") from None

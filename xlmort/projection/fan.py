@@ -45,8 +45,8 @@ def period_index(projection: Projection, index: int = 1) -> Quantity:
     """kappa by year. Indices are counted from 1."""
     if not 1 <= index <= len(projection.period):
         raise XlmortError(
-            f"{projection.fit.model.name} has no period index {index}. Choose from 1 to "
-            f"{len(projection.period)}."
+            f"{projection.fit.model.name} has no period index {index}.",
+            f"Choose from 1 to {len(projection.period)}.",
         )
     past, ahead = np.split(projection.central.kappa[index - 1], [len(projection.fit.years)])
     years = np.append(projection.fit.years, projection.years)
@@ -57,7 +57,7 @@ def cohort_effect(projection: Projection) -> Quantity:
     """gamma by year of birth. Its future starts after the last estimate, with any clipped ones."""
     gamma = projection.central.gamma
     if projection.cohort is None or gamma is None:
-        raise XlmortError(f"{projection.fit.model.name} has no gamma. Fit APC, RH, M6 or M7.")
+        raise XlmortError(f"{projection.fit.model.name} has no gamma.", "Fit APC, RH, M6 or M7.")
     estimated = int(projection.cohort.known[-1]) + 1
 
     def on_paths(paths: Paths) -> FloatArray:
@@ -156,14 +156,14 @@ def ensemble_fan(
 
 def _row(ages: IntArray, age: int) -> int:
     if age not in ages:
-        raise XlmortError(f"age: {age} was not fitted. Choose from {spans(ages)}.")
+        raise XlmortError(f"{age} was not fitted.", f"Choose from {spans(ages)}.", where="age")
     return age - int(ages[0])
 
 
 def _shares(levels: Sequence[float]) -> list[float]:
     """The median, then every lower edge, then every upper edge."""
     if not all(0 < level < 1 for level in levels):
-        raise XlmortError("A band's level must lie between 0 and 1. Give one such as 0.95.")
+        raise XlmortError("A band's level must lie between 0 and 1.", "Give one such as 0.95.")
     return [0.5, *(0.5 + side * level / 2 for side in (-1, 1) for level in levels)]
 
 

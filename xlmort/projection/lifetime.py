@@ -118,10 +118,14 @@ def life_rates(fit: Fit | Forecast, life: Life) -> LifeRates:
     ends_naturally = life.closure is None and oldest >= NATURAL_END_AGE
     last_age = oldest if ends_naturally else closure.max_age
     if not first <= life.age < last_age + 1:
-        raise XlmortError(f"age: {life.age:g} has no rates. Choose from {first} to {last_age}.")
+        raise XlmortError(
+            f"{life.age:g} has no rates.", f"Choose from {first} to {last_age}.", where="age"
+        )
     if life.year <= fit.years[-1]:
         raise XlmortError(
-            f"year: {life.year} is not after the data. Choose {fit.years[-1] + 1} or later."
+            f"{life.year} is not after the data.",
+            f"Choose {fit.years[-1] + 1} or later.",
+            where="year",
         )
     needed = min(np.ceil(life.age % 1 + life.term - 1e-9), last_age + 1 - int(life.age))
     steps = np.arange(max(int(needed), 1))

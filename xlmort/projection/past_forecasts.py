@@ -117,7 +117,9 @@ class PastForecasts:
             so_far = tuple(year for year in settings.exclude if year <= origin)
             fitted = replace(settings, exclude=so_far).fit(self.known_at(origin))
             if not fitted.converged:
-                raise XlmortError("The fit did not converge. Try narrower ages, or a larger clip.")
+                raise XlmortError(
+                    "The fit did not converge.", "Try narrower ages, or a larger clip."
+                )
             return fitted
 
         return _once(self._fits, (settings, origin), make)

@@ -17,6 +17,7 @@ from xlmort.projection.stable_cohorts import without_cohort_trend
 from xlmort.projection.time_series import RANDOM_WALK, Arima, Order
 from xlmort.tables.rates import Rates
 from xlmort.threads import one_blas_thread
+from xlmort.wording import function, setting
 
 WANDERING = Order(1, 1, 0)
 FITTED, OBSERVED = JUMPOFFS = ("fitted", "observed")
@@ -45,9 +46,11 @@ class ProjectionSettings:
 
     def __post_init__(self) -> None:
         if self.jumpoff not in JUMPOFFS:
-            raise XlmortError(f"'{self.jumpoff}' is not a jump-off. Choose fitted or observed.")
+            raise XlmortError(f"'{self.jumpoff}' is not a jump-off.", "Choose fitted or observed.")
         if self.lookback is not None and self.lookback < 2:
-            raise XlmortError("A trend needs a look-back of 2 years or more. Choose a longer one.")
+            raise XlmortError(
+                "A trend needs a look-back of 2 years or more.", "Choose a longer one."
+            )
 
 
 DEFAULT_SETTINGS = ProjectionSettings()
@@ -180,8 +183,8 @@ def _extrapolate(
     _require_converged(fit, settings)
     if settings.jumpoff == OBSERVED and fit.last_included_year in settings.exclude:
         raise XlmortError(
-            f"An observed jump-off would start from {fit.last_included_year}, which is excluded. "
-            "Exclude it in MORT_FIT instead, or use jumpoff=fitted."
+            f"An observed jump-off would start from {fit.last_included_year}, which is excluded.",
+            ("Exclude it in " + function("fit") + " instead, or use jumpoff=fitted."),
         )
     parameters, remainder = fit.parameters, None
     if settings.cohort == STABLE and parameters.gamma is not None:
@@ -217,8 +220,12 @@ def log_m_of(fit: Fit, predictor: FloatArray) -> FloatArray:
 def _require_converged(fit: Fit, settings: ProjectionSettings) -> None:
     if not (fit.converged or settings.allow_unconverged):
         raise XlmortError(
-            f"The {fit.model.name} fit did not converge, so its rates cannot be trusted. Try a "
-            'simpler model, narrower ages or clip=3; or add "unconverged=allow" to see them anyway.'
+            f"The {fit.model.name} fit did not converge, so its rates cannot be trusted.",
+            (
+                "Try a simpler model, narrower ages or clip=3; or add "
+                + setting(unconverged="allow")
+                + " to see them anyway."
+            ),
         )
 
 
@@ -227,8 +234,9 @@ def _window(fit: Fit, kappa: FloatArray, settings: ProjectionSettings) -> FloatA
     kappa = kappa.copy()
     if outside := set(settings.exclude) - set(fit.years.tolist()):
         raise XlmortError(
-            f"exclude: {spans(outside)[:80]} is outside the fit's years, {spans(fit.years)}. "
-            "Name only years that were fitted."
+            f"{spans(outside)[:80]} is outside the fit's years, {spans(fit.years)}.",
+            "Name only years that were fitted.",
+            where="exclude",
         )
     kappa[:, [year - fit.years[0] for year in settings.exclude]] = np.nan
     known = np.flatnonzero(~np.isnan(kappa[0]))
@@ -250,7 +258,7 @@ def _process(name: str, series: FloatArray, process: Process) -> Arima:
     try:
         return fit_process(series, process)
     except XlmortError as problem:
-        raise XlmortError(f"{name} cannot be projected. {problem}") from None
+        raise XlmortError(f"{name} cannot be projected. " + problem.what, problem.cure) from None
 
 
 def _observed_less_fitted(fit: Fit, fitted: FloatArray) -> FloatArray:

@@ -37,10 +37,12 @@ def check_refits(forecast: Projection, experience: Experience, refits: int) -> N
         np.array_equal(fit.ages, experience.ages) and np.array_equal(fit.years, experience.years)
     ):
         raise XlmortError(
-            "The experience has other ages or years than the fit. Give the fit's own."
+            "The experience has other ages or years than the fit.", "Give the fit's own."
         )
     if experience.deaths.max() > 1e15:
-        raise XlmortError("There are too many deaths in a cell to simulate. Give counts of lives.")
+        raise XlmortError(
+            "There are too many deaths in a cell to simulate.", "Give counts of lives."
+        )
     limits.REFITS.check(refits)
     processes = [*forecast.period, *([forecast.cohort] if forecast.cohort else [])]
     solving = fit.model.effort * max(fit.npar, _SMALL_FIT) ** 2

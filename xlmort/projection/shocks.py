@@ -114,8 +114,10 @@ def short_of_deaths(deaths: FloatArray, exposure: FloatArray) -> list[int]:
 def _inverses(covariances: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The inverse of each, and the log of its determinant, from one Cholesky factor."""
     roots = np.linalg.cholesky(covariances)
-    halves = np.array([scipy.linalg.lapack.dtrtri(root.T)[0] for root in roots])
-    return halves @ halves.transpose(0, 2, 1), 2 * np.log(roots.diagonal(0, 1, 2)).sum(axis=1)
+    inverse_roots = np.array([scipy.linalg.lapack.dtrtri(root.T)[0] for root in roots])
+    return inverse_roots @ inverse_roots.transpose(0, 2, 1), 2 * np.log(
+        roots.diagonal(0, 1, 2)
+    ).sum(axis=1)
 
 
 def _index(deaths: FloatArray, exposure: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -149,14 +151,14 @@ def _likeliest_run(
     if not len(runs) or found.sum() >= allowed.sum() / 3:
         return None
     information = np.einsum("vry,ry->vr", runs @ precision, runs) + 1 / _SHOCK_SD**2
-    pull = precision @ index @ runs.T
-    support = pull**2 / (2 * information) - np.log(information * _SHOCK_SD**2) / 2
+    score = precision @ index @ runs.T
+    support = score**2 / (2 * information) - np.log(information * _SHOCK_SD**2) / 2
     chances = _chances(evidence)
     joint = support + np.log(np.maximum(chances, 1e-300))[:, None]
     log_odds = np.log(np.exp(joint - (most := joint.max(axis=0))).sum(axis=0)) + most
     beside = runs @ np.convolve(found, [1, 0, 1], "same") > 0
     chance = np.where(beside, _CHANCE_BESIDE_ANOTHER, _CHANCE)
-    chance = np.where(chances @ pull > 0, chance, _CHANCE_OF_A_FALL)
+    chance = np.where(chances @ score > 0, chance, _CHANCE_OF_A_FALL)
     # Twice, since the sign of the excess is given. Each further year has an even chance.
     log_odds += np.log(2 * chance / (1 - chance)) - (runs.sum(axis=1) - 1) * np.log(2)
     for best in np.argsort(-log_odds)[: int((log_odds > 0).sum())]:

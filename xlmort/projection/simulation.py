@@ -82,7 +82,7 @@ def batches(paths: int) -> list[tuple[int, int]]:
 def check_paths(paths: int) -> None:
     limits.PATHS.check(paths)
     if paths < 2:
-        raise XlmortError("A distribution needs at least 2 paths. Choose more.")
+        raise XlmortError("A distribution needs at least 2 paths.", "Choose more.")
 
 
 def generator(seed: int, stream: int, number: int) -> np.random.Generator:

@@ -31,8 +31,8 @@ class Order:
         terms = range(MOST_TERMS + 1)
         if self.p not in terms or self.q not in terms or not 0 <= self.d <= MOST_DIFFERENCES:
             raise XlmortError(
-                f"The order {self} is out of range. Give p and q from 0 to {MOST_TERMS}, and d "
-                f"from 0 to {MOST_DIFFERENCES}."
+                f"The order {self} is out of range.",
+                f"Give p and q from 0 to {MOST_TERMS}, and d from 0 to {MOST_DIFFERENCES}.",
             )
 
     def __str__(self) -> str:
@@ -113,7 +113,7 @@ class Arima:
         """The standard deviation of a year's shock."""
         freedom = len(self.residuals) - self.order.coefficients
         if freedom < 1:
-            raise XlmortError("Two years give a trend but no volatility. Use more years.")
+            raise XlmortError("Two years give a trend but no volatility.", "Use more years.")
         return math.sqrt(float(self.residuals @ self.residuals) / freedom)
 
     def mean(self, steps: int) -> FloatArray:
@@ -183,8 +183,8 @@ def fit_arima(series: FloatArray, order: Order) -> Arima:
     fewest = 2 if order == RANDOM_WALK else order.d + order.coefficients + 2
     if len(known) < fewest:
         raise XlmortError(
-            f"ARIMA({order}) needs {fewest} values or more, and has {len(known)}. Give it more, "
-            "or choose a lower order."
+            f"ARIMA({order}) needs {fewest} values or more, and has {len(known)}.",
+            "Give it more, or choose a lower order.",
         )
     if order == RANDOM_WALK:
         root = np.sqrt(np.diff(known))
@@ -284,7 +284,7 @@ def _summed(rows: FloatArray, times: int) -> FloatArray:
 def _cholesky(covariance: FloatArray) -> FloatArray:
     root, failed = scipy.linalg.lapack.dpotrf(covariance, lower=1)
     if failed:
-        raise XlmortError("The process is too close to a unit root. Choose a lower order.")
+        raise XlmortError("The process is too close to a unit root.", "Choose a lower order.")
     return np.asarray(root)
 
 

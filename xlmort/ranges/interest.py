@@ -12,7 +12,7 @@ from xlmort.pricing.interest import FlatRate, Interest, SpotCurve, SteppedRates
 from xlmort.pricing.terms import to_rate as to_rate
 from xlmort.pricing.terms import unambiguous_rate
 from xlmort.ranges.table import read_table
-from xlmort.tables import margins
+from xlmort.tables import outline
 from xlmort.tables.reading.grid import used_lines
 from xlmort.tables.spelling import header_key, is_missing, parse_number
 
@@ -130,7 +130,7 @@ def _from_percent(cell: Cell) -> float:
 def _headers(argument: Argument) -> tuple[str, str]:
     """From the first row that names both the terms and the rates, whatever titles are above."""
     absent = "term"
-    for position in margins.top_rows(argument.rows):
+    for position in outline.top_rows(argument.rows):
         words = [cell for cell in argument.rows[position] if isinstance(cell, str)]
         terms, rates = (_spelt(words, each) for each in (_TERM_HEADERS, _RATE_HEADERS))
         terms = terms or _spelt(words, _STEP_HEADERS)

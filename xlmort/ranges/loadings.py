@@ -11,7 +11,7 @@ from xlmort.cells.values import Cell, as_error, show, to_number
 from xlmort.errors import XlmortError
 from xlmort.life.loadings import LARGEST_FACTOR, AgeFactors, refuse_percentages
 from xlmort.ranges.table import Table, read_table
-from xlmort.tables.margins import is_sum
+from xlmort.tables.outline import is_sum
 from xlmort.tables.reading.axes import to_age
 from xlmort.tables.reading.grid import read_axis, used_lines
 from xlmort.tables.spelling import header_key, parse_number, parse_open_age

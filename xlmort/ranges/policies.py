@@ -30,7 +30,7 @@ def read_policies(argument: Argument, settings: StudySettings, options: Options)
             check = _as_a_class if position in study.layout.by.values() else _as_it_is
             columns[position] = PolicyColumn(*table.distinct(headers[position], check))
     with argument.blamed():
-        study.add(table.positions + (argument.origin.row if argument.origin else 1), columns)
+        study.add(table.positions + argument.top_row, columns)
     return study
 
 

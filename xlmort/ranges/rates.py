@@ -6,7 +6,7 @@ from xlmort.ranges.blocks import block_kind
 from xlmort.tables.cache import Cache
 from xlmort.tables.rates import Rates
 from xlmort.tables.reading.listed import Choice, chosen_class
-from xlmort.tables.reading.rates import rates_from
+from xlmort.tables.reading.rate_layouts import rates_from
 from xlmort.tables.reading.select_listing import find_select_listing, select_rates
 
 RATES = Parameter(

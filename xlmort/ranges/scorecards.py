@@ -8,7 +8,7 @@ from xlmort.cells.values import Cell, is_blank, to_label
 from xlmort.ranges.blocks import block_kind
 from xlmort.risk.columns import BLANK
 from xlmort.risk.scorecard import Line, Scorecard, is_base_rate
-from xlmort.tables import margins
+from xlmort.tables import outline
 from xlmort.tables.spelling import header_key
 
 HEADER = ("factor", "class", "weight")
@@ -49,8 +49,8 @@ def _has_classes(argument: Argument, before: int) -> bool:
 
 def _is_note(row: Sequence[Cell]) -> bool:
     """A line of prose, unlike a factor whose classes were left out of the range."""
-    texts = [str(row[column]) for column in margins.filled(row)]
-    return len(texts) == 1 and margins.reads_as_note(texts[0])
+    texts = [str(row[column]) for column in outline.filled(row)]
+    return len(texts) == 1 and outline.reads_as_note(texts[0])
 
 
 def _lines(argument: Argument) -> Iterator[Line]:

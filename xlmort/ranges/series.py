@@ -11,7 +11,7 @@ from xlmort.cells.argument import Argument
 from xlmort.cells.options import Option, Options
 from xlmort.cells.values import Cell
 from xlmort.ranges.blocks import block_kind
-from xlmort.tables import margins
+from xlmort.tables import outline
 from xlmort.tables.reading.axes import to_year
 from xlmort.tables.spelling import usual_name
 
@@ -62,10 +62,10 @@ def _without_margins(series: Argument) -> tuple[Sequence[Cell], list[tuple[int, 
         titles.pop()  # It is a row of data with a slip in its year, and will be refused.
     if not titles:
         return (), filled
-    data = set(margins.data_rows(series.rows, titles[-1])[0]) & set(rows[len(titles) :])
+    data = set(outline.data_rows(series.rows, titles[-1])[0]) & set(rows[len(titles) :])
     return series.rows[titles[-1]], [cell for cell in filled if cell[0] in data]
 
 
 def _is_heading(series: Argument, row: int, column: int) -> bool:
     cell = series.rows[row][column]
-    return margins.is_words(cell) and str(cell).strip()[:1].isalpha()
+    return outline.is_words(cell) and str(cell).strip()[:1].isalpha()

@@ -7,7 +7,7 @@ from xlmort.errors import XlmortError
 from xlmort.tables.columns import plain_numbers
 from xlmort.tables.reading import steps
 from xlmort.tables.reading.life_tables import refuse_life_table
-from xlmort.tables.reading.rates import holds_rates
+from xlmort.tables.reading.rate_layouts import holds_rates
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import usual_name
 from xlmort.tables.table import Factor, Table

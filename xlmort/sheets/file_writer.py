@@ -72,7 +72,7 @@ def xlsx_bytes(workbook: Workbook, results: Book | None = None) -> bytes:
         for name, reference in sheet.names.items():
             scoped = name if uses[name.lower()] == 1 else on_sheet(sheet.name, name)
             if file.define_name(scoped, stored_formula(f"={on_sheet(sheet.name, reference)}")):
-                raise XlmortError(f"Excel does not allow the name '{name}'. Choose another.")
+                raise XlmortError(f"Excel does not allow the name '{name}'.", "Choose another.")
     file.close()
     return output.getvalue()
 
@@ -161,7 +161,8 @@ class _SheetWriter:
         if failed:
             raise XlmortError(
                 f"{Address(self.sheet.name, row, column)} does not fit: a sheet holds "
-                f"{LAST_ROW:,} rows, and a cell 32,767 characters. Summarise the data first."
+                f"{LAST_ROW:,} rows, and a cell 32,767 characters.",
+                "Summarise the data first.",
             )
 
     def _formula(self, at: Position, text: str, results: Book | None) -> None:

@@ -202,8 +202,8 @@ def _define(owner: Any, name: str, reference: str) -> None:
         owner.Names.Add(name, f"={reference}")
     except Exception as problem:  # pywin32's own class cannot be imported off Windows
         raise XlmortError(
-            f"Excel refused the name {name}, which the new sheet needs. If an Excel table has "
-            "that name, rename the table."
+            f"Excel refused the name {name}, which the new sheet needs.",
+            "If an Excel table has that name, rename the table.",
         ) from problem
 
 
@@ -217,14 +217,16 @@ def _check_fits(sheet: Sheet) -> None:
         width = max(map(len, block.rows), default=0)
         if block.row + len(block.rows) - 1 > LAST_ROW or block.column + width - 1 > LAST_COLUMN:
             raise XlmortError(
-                f"{len(block.rows):,} rows by {width:,} columns do not fit on a sheet. Summarise "
-                "the data first."
+                f"{len(block.rows):,} rows by {width:,} columns do not fit on a sheet.",
+                "Summarise the data first.",
             )
         for row, cells in enumerate(block.rows, block.row):
             for column, cell in enumerate(cells, block.column):
                 if isinstance(cell, str) and len(cell) >= _LONGEST_TEXT:
                     place = Address(sheet.name, row, column)
-                    raise XlmortError(f"The text for {place} is too long for a cell. Shorten it.")
+                    raise XlmortError(
+                        f"The text for {place} is too long for a cell.", "Shorten it."
+                    )
 
 
 def _cells(native: Any, area: Area) -> Any:

@@ -44,7 +44,9 @@ class Experience:
         require_single_years(self.years, "years")
         for name, values in (("Deaths", self.deaths), ("Exposure", self.exposure)):
             if not 0 <= values.min() <= values.max() < np.inf:
-                raise XlmortError(f"{name} must be numbers that are not negative. Check the data.")
+                raise XlmortError(
+                    f"{name} must be numbers that are not negative.", "Check the data."
+                )
 
     @classmethod
     def from_rows(
@@ -63,20 +65,23 @@ class Experience:
         if years.ndim != 1 or any(column.shape != years.shape for column in (ages, *counts)):
             raise XlmortError("Year, age, deaths and exposure must be columns of equal length.")
         if any((column < 0).any() for column in counts):
-            raise XlmortError("Deaths and exposure must not be negative. Check the data.")
+            raise XlmortError("Deaths and exposure must not be negative.", "Check the data.")
         if not years.size:
-            raise XlmortError("The experience has no rows. Supply deaths and exposures.")
+            raise XlmortError("The experience has no rows.", "Supply deaths and exposures.")
         if ages.min() < 0 or ages.max() > limits.OLDEST_AGE:
-            raise XlmortError(f"Ages must be from 0 to {limits.OLDEST_AGE}. Check the age column.")
+            raise XlmortError(
+                f"Ages must be from 0 to {limits.OLDEST_AGE}.", "Check the age column."
+            )
         grid = cls.summed(years, ages, *counts)
         if grid.deaths.sum() > grid.exposure.sum():
             raise XlmortError(
-                "Total deaths exceed total exposure. Check that the two are not swapped."
+                "Total deaths exceed total exposure.", "Check that the two are not swapped."
             )
         if holds_its_own_totals((years - years.min()) * (ages.max() + 1) + ages, *counts):
             raise XlmortError(
                 "At each age and year, one row is the total of the others, so adding the rows "
-                "would count lives twice. Keep either the totals or their parts."
+                "would count lives twice.",
+                "Keep either the totals or their parts.",
             )
         return grid
 
@@ -151,7 +156,7 @@ def holds_its_own_totals(cell: IntArray, deaths: FloatArray, exposure: FloatArra
 def _whole(values: ArrayLike, what: str) -> IntArray:
     numbers = np.asarray(values, dtype=float)
     if not ((numbers == np.floor(numbers)) & (np.abs(numbers) <= limits.LAST_YEAR)).all():
-        raise XlmortError(f"Every {what} must be a whole number of years. Check that column.")
+        raise XlmortError(f"Every {what} must be a whole number of years.", "Check that column.")
     return numbers.astype(np.int64)
 
 
@@ -161,6 +166,7 @@ def _slice(axis: IntArray, span: Span | None, what: str) -> slice:
     if not axis[0] <= span[0] <= span[1] <= axis[-1]:
         raise XlmortError(
             f"The {what} {span[0]}-{span[1]} are not all in the data, which has {what} "
-            f"{axis[0]}-{axis[-1]}. Choose a span inside that."
+            f"{axis[0]}-{axis[-1]}.",
+            "Choose a span inside that.",
         )
     return slice(int(span[0] - axis[0]), int(span[1] - axis[0]) + 1)

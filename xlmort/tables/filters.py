@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xlmort.arrays import BoolArray
-from xlmort.errors import XlmortError, listing
+from xlmort.errors import listing, option_error
 from xlmort.tables.age_bands import parse_age_band
 from xlmort.tables.spelling import (
     class_key,
@@ -18,6 +18,7 @@ from xlmort.tables.spelling import (
     rejoined,
     usual_name,
 )
+from xlmort.wording import function
 
 _Ends = tuple[float, float]
 
@@ -37,8 +38,8 @@ def passing_classes(name: str, header: str, wanted: str, classes: Sequence[str])
         if not matches.any() and (span := _span_of(word)):
             matches = np.array([_is_within(key, span, name, word) for key in keys])
         if not matches.any():
-            raise XlmortError(
-                f"options: no row has {name}={word}. The column holds: {listing(classes)}."
+            raise option_error(
+                "", f"no row has {name}={word}. The column holds: {listing(classes)}."
             )
         passes |= matches
     return passes
@@ -60,9 +61,10 @@ def _sex_key(name: str, header: str, word: str, classes: Sequence[str]) -> str:
     if word.casefold() != "m":
         return {"M": man, "F": "M"}.get(key, key)
     if header_key(name) != header_key(header):
-        raise XlmortError(
-            f"options: beside {man.upper()}, the M of {header} means women. Write {name}=male or "
-            f"{name}=female."
+        raise option_error(
+            "",
+            f"beside {man.upper()}, the M of {header} means women.",
+            f"Write {name}=male or {name}=female.",
         )
     return key
 
@@ -84,8 +86,9 @@ def _is_within(label: str, span: _Ends, name: str, word: str) -> bool:
         return False
     low, high = band.low, band.low if band.high is None else band.high
     if low < span[0] <= high or low <= span[1] < high:
-        raise XlmortError(
-            f"options: {name}={word} cuts through the band {band}. Choose whole bands, or turn "
-            "them into single ages with MORT_UNGROUP."
+        raise option_error(
+            "",
+            f"{name}={word} cuts through the band {band}.",
+            ("Choose whole bands, or turn them into single ages with " + function("ungroup") + "."),
         )
     return span[0] <= low <= span[1]

@@ -52,7 +52,7 @@ def read_frame(table: Any) -> Frame:
             return _frame(table.index, [None], None, [table])
         table = table.to_frame("value" if table.name is None else table.name)
     if table.columns.nlevels > 1:
-        raise XlmortError("its columns have several levels of labels. Keep one level.")
+        raise XlmortError("its columns have several levels of labels.", "Keep one level.")
     index, labels = table.index, list(table.columns)
     columns = [table.iloc[:, position] for position in range(len(labels))]
     named = [name for name in index.names if name is not None]

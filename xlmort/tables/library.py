@@ -10,6 +10,7 @@ from xlmort.errors import XlmortError, listing
 from xlmort.tables import xtbml
 from xlmort.tables.spelling import header_key
 from xlmort.tables.xtbml import Entry, Part
+from xlmort.wording import function
 
 _HEAD_BYTES = 4096
 _NOT_INSTALLED = (
@@ -23,15 +24,24 @@ def find(name: str) -> Entry:
     if re.fullmatch(r"[0-9]{1,9}", name):
         path = _folder() / f"t{int(name)}.xml"
         if not path.exists():
-            raise XlmortError(f"no table has the id {name}. Look it up with MORT_TABLES.")
+            raise XlmortError(
+                f"no table has the id {name}.",
+                ("Look it up with " + function("search_tables") + "."),
+            )
         return _entry(path)
     found = search(name)
     found = [entry for entry in found if _same_name(entry, name)] or found
     if not found:
-        raise XlmortError(f"no table matches '{name[:60]}'. Search for a word with MORT_TABLES.")
+        raise XlmortError(
+            f"no table matches '{name[:60]}'.",
+            ("Search for a word with " + function("search_tables") + "."),
+        )
     if len(found) > 1:
         choices = listing((f"{entry.id} ({entry.name[:50]})" for entry in found), 4)
-        raise XlmortError(f"{len(found)} tables match: {choices}. Give an id; see MORT_TABLES.")
+        raise XlmortError(
+            f"{len(found)} tables match: {choices}.",
+            ("Give an id; see " + function("search_tables") + "."),
+        )
     return found[0]
 
 
@@ -42,7 +52,7 @@ def search(words: str) -> list[Entry]:
     """
     wanted = _words(words)
     if not wanted:
-        raise XlmortError("there is no word to search for. Give one such as annuitant.")
+        raise XlmortError("there is no word to search for.", "Give one such as annuitant.")
     ranked = [
         (not _same_name(entry, words), not all(word in name for word in wanted), entry.id, entry)
         for entry, name, text in _index(_folder())

@@ -5,6 +5,7 @@ import numpy as np
 from xlmort.errors import XlmortError
 from xlmort.tables.rates import Rates
 from xlmort.tables.xtbml import Entry, Part
+from xlmort.wording import setting
 
 Q, IMPROVEMENT, VALUE = "q", "improvement", "value"
 
@@ -50,7 +51,7 @@ def select_rates(entry: Entry, select: Part, ultimate: Part) -> Rates:
     values = {(*place, 1)[:2]: q for place, q in select.values.items()}
     durations = sorted({duration for _, duration in values})
     if len(durations) != durations[-1] - durations[0] + 1:
-        raise XlmortError('its durations have gaps. See them with "part=1".')
+        raise XlmortError("its durations have gaps.", "See them with " + setting(part=1) + ".")
     shift = len(durations) if entry.id in _ULTIMATE_BY_ISSUE_AGE else 0
     by_age = {age + shift: q for (age,), q in ultimate.values.items()}
     selected = [age for age, _ in values]

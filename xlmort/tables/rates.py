@@ -38,7 +38,8 @@ def require_single_years(values: IntArray, what: str) -> None:
     if jumps.size:
         raise XlmortError(
             f"The {what} go from {values[jumps[0]]} to {values[jumps[0] + 1]}, but must rise in "
-            f"steps of 1. Supply single {what} without gaps, or choose a span that has none."
+            "steps of 1.",
+            f"Supply single {what} without gaps, or choose a span that has none.",
         )
 
 
@@ -72,7 +73,7 @@ class Rates:
                 raise XlmortError("Select rates need a row for each age, and the years of q.")
             given = np.append(self.select, self.q)
         if ((given < 0) | (given > 1)).any() or np.isnan(given).all():
-            raise XlmortError("Every q must be a number from 0 to 1. Check the rates.")
+            raise XlmortError("Every q must be a number from 0 to 1.", "Check the rates.")
 
     def __repr__(self) -> str:
         years = "" if self.years is None else f", years {spans(self.years)}"

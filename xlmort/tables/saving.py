@@ -12,9 +12,9 @@ from xlmort.errors import XlmortError
 def refuse_existing(path: Path, *, overwrite: bool) -> None:
     """Call this before slow work, so that the user need not wait to be refused."""
     if path.is_dir():
-        raise XlmortError(f"{path} is a folder. Give the name of a file.")
+        raise XlmortError(f"{path} is a folder.", "Give the name of a file.")
     if os.path.lexists(path) and not overwrite:
-        raise XlmortError(f"{path} already exists. Choose another name, or add --force.")
+        raise XlmortError(f"{path} already exists.", "Choose another name, or add --force.")
     if not path.parent.is_dir():
         raise XlmortError(f"The folder {path.parent} does not exist. Create it first.")
 
@@ -33,7 +33,7 @@ def atomic_file(path: Path, *, overwrite: bool = False) -> Iterator[Path]:
             os.replace(temporary, path)
         except PermissionError:
             raise XlmortError(
-                f"{path} cannot be replaced. If Excel has it open, close it."
+                f"{path} cannot be replaced.", "If Excel has it open, close it."
             ) from None
     finally:
         temporary.unlink(missing_ok=True)

@@ -1,8 +1,8 @@
 """Cells as they came from a range, a file or a DataFrame, and the means to say which is wrong."""
 
 import datetime
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from copy import copy
 from functools import cached_property, reduce
 from operator import countOf, iadd
@@ -13,7 +13,7 @@ import numpy as np
 
 from xlmort import limits
 from xlmort.arrays import IntArray
-from xlmort.errors import XlmortError
+from xlmort.errors import XlmortError, blaming
 from xlmort.tables.cache import Cache, digest
 from xlmort.tables.columns import TypedColumn
 from xlmort.tables.experience import Experience
@@ -51,6 +51,25 @@ class Source:
     @property
     def is_scalar(self) -> bool:
         return self.shape == (1, 1)
+
+    @property
+    def omitted(self) -> bool:
+        """Whether it was left out, or refers only to blank cells."""
+        return all(is_blank(cell) for row in self.rows for cell in row)
+
+    @property
+    def top_row(self) -> int:
+        """The number by which the user knows its first row."""
+        return 1
+
+    def filled(self) -> list[tuple[int, int]]:
+        """The positions of the cells that are not blank, row by row."""
+        return [
+            (row, column)
+            for row, cells in enumerate(self.rows)
+            for column, cell in enumerate(cells)
+            if not is_blank(cell)
+        ]
 
     def respelt(self, spelling: Callable[[Cell], Cell]) -> Self:
         """The same source, with each cell spelt anew."""
@@ -103,9 +122,9 @@ class Source:
 
     def filled_rows(self, start: int = 0) -> IntArray:
         """The positions of the rows that are not blank, from `start` on."""
-        doubtful = self.rows_without_numbers.tolist()
+        wordy = self.rows_without_numbers.tolist()
         blank = [
-            row - start for row in doubtful if row >= start and all(map(is_blank, self.rows[row]))
+            row - start for row in wordy if row >= start and all(map(is_blank, self.rows[row]))
         ]
         every_row = np.arange(start, self.shape[0])
         return np.delete(every_row, blank) if blank else every_row
@@ -136,33 +155,23 @@ class Source:
         """Names a column that has no header."""
         return str(column + 1)
 
-    def error(self, problem: str) -> XlmortError:
+    def error(self, what: str, cure: str = "") -> XlmortError:
         """An error about the source as a whole."""
-        return XlmortError(f"{self.name}: {problem}")
+        return XlmortError(what, cure, where=self.name)
 
-    def error_at(self, row: int, column: int, problem: str) -> XlmortError:
-        return XlmortError(f"{self.place(row, column)}: {problem}")
+    def error_at(self, row: int, column: int, what: str, cure: str = "") -> XlmortError:
+        return XlmortError(what, cure, where=self.place(row, column), about=self.name)
 
     def blamed(self) -> AbstractContextManager[None]:
         """A context in which errors are put down to this source."""
-        return prefixed(self.name)
+        return blaming(self.name)
 
     def convert(self, row: int, column: int, conversion: Callable[[Cell], T]) -> T:
         """Convert one cell, naming it if that fails."""
         try:
             return conversion(self.rows[row][column])
         except XlmortError as problem:
-            raise self.error_at(row, column, str(problem)) from None
-
-
-@contextmanager
-def prefixed(prefix: str) -> Iterator[None]:
-    try:
-        yield
-    except XlmortError as problem:
-        if str(problem).startswith((f"{prefix}:", f"{prefix},", "options: ", "options, ")):
-            raise
-        raise XlmortError(f"{prefix}: {problem}") from None
+            raise problem.at(self.place(row, column), self.name) from None
 
 
 def _as_rows(name: str, value: object) -> Sequence[Sequence[Cell]]:
@@ -178,7 +187,9 @@ def _as_rows(name: str, value: object) -> Sequence[Sequence[Cell]]:
         limits.CELLS.check(len(value))
         value = list(value)
     if not isinstance(value, list | tuple):
-        raise XlmortError(f"{name}: give cell values or rows of them, not {type(value).__name__}.")
+        raise XlmortError(
+            f"give cell values or rows of them, not {type(value).__name__}.", where=name
+        )
     if not value:
         return [[None]]
     kinds = {type(value[0])}
@@ -186,7 +197,7 @@ def _as_rows(name: str, value: object) -> Sequence[Sequence[Cell]]:
         kinds = set(map(type, value))
     are_rows = {issubclass(kind, list | tuple) for kind in kinds}
     if len(are_rows) > 1:
-        raise XlmortError(f"{name}: it mixes rows with single cells. Give a list of rows.")
+        raise XlmortError("it mixes rows with single cells.", "Give a list of rows.", where=name)
     if are_rows == {False}:
         value = [value]
     is_ragged = countOf(map(len, value), len(value[0])) < len(value)

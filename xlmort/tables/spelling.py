@@ -187,8 +187,8 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> float | None:
     if decimal_comma:
         return with_comma
     raise XlmortError(
-        f"'{text.strip()}' could have a decimal comma or a thousands separator. "
-        "Store it as a number, not as text."
+        f"'{text.strip()}' could have a decimal comma or a thousands separator.",
+        "Store it as a number, not as text.",
     )
 
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from xlmort.arrays import BoolArray, FloatArray, IntArray
-from xlmort.errors import XlmortError, suggest
+from xlmort.errors import XlmortError, option_error, suggest
 from xlmort.tables.columns import TypedColumn, in_order_of_appearance
 from xlmort.tables.filters import passing_classes
 from xlmort.tables.source import Source
@@ -64,7 +64,7 @@ class Table:
                 found = [column for column in found if self.headers[column] == name] or found
             if len(found) > 1:
                 both = " and ".join(show(self.headers[column]) for column in found[:2])
-                raise self.argument.error(f"columns {both} both mean '{name}'. Rename one.")
+                raise self.argument.error(f"columns {both} both mean '{name}'.", "Rename one.")
             if found:
                 return found[0]
         return self.stand_ins.get(usual_name(name))
@@ -76,7 +76,7 @@ class Table:
         column = self.find(name)
         if column is None:
             raise self.argument.error(
-                f"no column is called {show(name)}. {suggest(name, self.names)}"
+                f"no column is called {show(name)}.", suggest(name, self.names)
             )
         return column
 
@@ -104,15 +104,15 @@ class Table:
         named = "" if self.argument.frame else f" ({self.headers[column]})"
         return lambda row: self.argument.place(int(self.positions[row]), column) + named
 
-    def error_at(self, row: int, name: str, problem: str) -> XlmortError:
-        return XlmortError(f"{self.place(row, name)}: {problem}")
+    def error_at(self, row: int, name: str, what: str, cure: str = "") -> XlmortError:
+        return XlmortError(what, cure, where=self.place(row, name), about=self.argument.name)
 
     def require(self, holds: BoolArray, name: str, problem: str) -> None:
         """Refuse the first row where a rule fails. `problem` follows that cell's content."""
         if not holds.all():
             row = int(np.argmin(holds))
             cell = self.argument.rows[self.positions[row]][self.index(name)]
-            raise self.error_at(row, name, f"{show(cell)} {problem}")
+            raise self.error_at(row, name, f"{show(cell)} " + problem)
 
     def codes(self, name: str) -> IntArray:
         """A small number for each row, which equal cells share."""
@@ -127,7 +127,7 @@ class Table:
             try:
                 values.append(conversion(self.argument.settled(cell)))
             except XlmortError as problem:
-                raise self.error_at(row, name, str(problem)) from None
+                raise problem.at(self.place(row, name), self.argument.name) from None
         return codes, values
 
     def plain_numbers(self, name: str) -> FloatArray:
@@ -181,9 +181,10 @@ class Table:
         table = self
         for name, wanted in filters.items():
             if not self.has(name):
-                raise XlmortError(
-                    f"options: {show(name)} is neither an option nor a column of "
-                    f"{self.argument.name}. {suggest(name, [*option_keys, *self.names])}"
+                raise option_error(
+                    "",
+                    f"{show(name)} is neither an option nor a column of {self.argument.name}.",
+                    suggest(name, [*option_keys, *self.names]),
                 )
             factor = table.factor(name)
             passes = passing_classes(name, self.header(name), wanted, factor.classes)

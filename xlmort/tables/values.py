@@ -89,7 +89,7 @@ def show(cell: Cell) -> str:
 def refuse_error(cell: Cell) -> None:
     if error := as_error(cell):
         cure = error.reason or "Mend that cell."
-        raise XlmortError(f"it holds the error {error.code}. {cure}")
+        raise XlmortError(f"it holds the error {error.code}.", cure)
 
 
 def to_number(cell: Cell) -> float | None:
@@ -104,14 +104,15 @@ def to_number(cell: Cell) -> float | None:
             return number
     elif isinstance(cell, datetime.date):
         raise XlmortError(
-            f"{show(cell)} is not a number. Give the cell a number format, or the Text format for "
-            "a range such as 5-10, and type it again."
+            f"{show(cell)} is not a number.",
+            "Give the cell a number format, or the Text format for a range such as 5-10, and type "
+            "it again.",
         )
     elif isinstance(cell, _NUMBERS) and not isinstance(cell, bool):
         number = _as_float(cell)
         if math.isfinite(number):
             return number
-    raise XlmortError(f"{show(cell)} is not a number. Put a number there.")
+    raise XlmortError(f"{show(cell)} is not a number.", "Put a number there.")
 
 
 def to_published_number(cell: Cell) -> float | None:
@@ -134,8 +135,8 @@ def to_label(cell: Cell) -> str:
         return cell.strip()
     if isinstance(cell, datetime.date):
         raise XlmortError(
-            f"it holds {show(cell)}. If Excel made that from text such as 1-4, format the cell "
-            "as Text and type it again."
+            f"it holds {show(cell)}.",
+            "If Excel made that from text such as 1-4, format the cell as Text and type it again.",
         )
     return show(cell)
 

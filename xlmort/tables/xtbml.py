@@ -43,13 +43,13 @@ def parse(text: str) -> Element:
         root: Element = ElementTree.fromstring(text, forbid_dtd=True)
     except DefusedXmlException:
         raise XlmortError(
-            "it declares XML entities or a document type, which XTbML never needs. If it is a web "
-            "page, download the table itself."
+            "it declares XML entities or a document type, which XTbML never needs.",
+            "If it is a web page, download the table itself.",
         ) from None
     except ParseError as problem:
-        raise XlmortError(f"its XML is damaged ({problem}). {AGAIN}") from None
+        raise XlmortError(f"its XML is damaged ({problem}).", AGAIN) from None
     if root.tag != "XTbML":
-        raise XlmortError("it is XML, but not an XTbML table. Save the data as CSV or xlsx.")
+        raise XlmortError("it is XML, but not an XTbML table.", "Save the data as CSV or xlsx.")
     return root
 
 
@@ -83,11 +83,11 @@ def checked_part(
             continue
         key, number = tuple(map(as_whole, place)), as_number(rate)
         if number is None or key in values:
-            raise XlmortError(f"at {key[0]}, '{str(rate)[:40]}' is no rate, or a second. {AGAIN}")
+            raise XlmortError(f"at {key[0]}, '{str(rate)[:40]}' is no rate, or a second.", AGAIN)
         values[key] = number
     depths = set(map(len, values))
     if len(depths) != 1 or max(depths) > len(axes):
-        raise XlmortError(f"one of its tables has no rates, or does not fit its axes. {AGAIN}")
+        raise XlmortError("one of its tables has no rates, or does not fit its axes.", AGAIN)
     names = tuple(str(name).strip().lower() for name in axes[: max(depths)])
     return Part(str(description or "").strip(), names, values)
 
@@ -101,5 +101,5 @@ def as_number(cell: object) -> float | None:
 def as_whole(cell: object) -> int:
     number = as_number(cell)
     if number is None or number % 1 or not 0 <= number <= limits.LAST_YEAR:
-        raise XlmortError(f"'{str(cell)[:40]}' is not an age, duration or year. {AGAIN}")
+        raise XlmortError(f"'{str(cell)[:40]}' is not an age, duration or year.", AGAIN)
     return int(number)

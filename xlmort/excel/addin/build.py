@@ -93,6 +93,6 @@ def _zipped(files: dict[str, bytes]) -> bytes:
 
 def _unexpected_template(missing: str) -> XlmortError:
     return XlmortError(
-        f"The add-in template of xlwings {metadata.version('xlwings')} has no {missing}. Install "
-        "xlmort again with pip, which brings the xlwings that it needs."
+        f"The add-in template of xlwings {metadata.version('xlwings')} has no {missing}.",
+        "Install xlmort again with pip, which brings the xlwings that it needs.",
     )

@@ -35,8 +35,8 @@ def addin_path(folder: Path | None) -> Path:
         return folder / FILE_NAME
     if not on_windows() or not os.environ.get("APPDATA"):
         raise XlmortError(
-            "Excel's start-up folder is not here: the add-in runs only in Excel for Windows. "
-            "Name a folder instead (see --help), or use xlmort new and xlmort calc."
+            "Excel's start-up folder is not here: the add-in runs only in Excel for Windows.",
+            "Name a folder instead (see --help), or use xlmort new and xlmort calc.",
         )
     return Path(os.environ["APPDATA"], "Microsoft", "Excel", "XLSTART", FILE_NAME)
 
@@ -53,8 +53,8 @@ def refuse_hidden_from_excel(path: Path) -> None:
     for written in (os.path.abspath(path), *environment):
         if "appdata" in PureWindowsPath(written.lower()).parts:
             raise XlmortError(
-                f"This Python is from the Microsoft Store, so Excel cannot see {written}. Install "
-                "xlmort with a Python from python.org, or from a bundle."
+                f"This Python is from the Microsoft Store, so Excel cannot see {written}.",
+                "Install xlmort with a Python from python.org, or from a bundle.",
             )
 
 
@@ -109,8 +109,8 @@ def uninstall(path: Path) -> bool:
 
 def _refuse_another_file(path: Path) -> None:
     if path.exists() and read_stamp(path) is None:
-        raise XlmortError(f"{path} is damaged or was not built by xlmort. Move or delete it.")
+        raise XlmortError(f"{path} is damaged or was not built by xlmort.", "Move or delete it.")
 
 
 def _in_use(path: Path) -> XlmortError:
-    return XlmortError(f"{path} is in use or read-only. Close Excel, and run this again.")
+    return XlmortError(f"{path} is in use or read-only.", "Close Excel, and run this again.")

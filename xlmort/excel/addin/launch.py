@@ -44,8 +44,8 @@ class Launch:
         command = f'"{self.interpreter}" {" ".join(ISOLATION)} "{self.server}" $(CLSID)'
         if fault := self._fault(command):
             raise XlmortError(
-                f"Excel cannot start {self.interpreter}, because its path or xlmort's {fault}. "
-                "Make a virtual environment in a plainly named folder, and install xlmort there."
+                f"Excel cannot start {self.interpreter}, because its path or xlmort's {fault}.",
+                "Make a virtual environment in a plainly named folder, and install xlmort there.",
             )
         return command
 

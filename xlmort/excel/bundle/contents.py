@@ -38,7 +38,7 @@ def required(name: str) -> list[metadata.Distribution]:
         try:
             found[key] = metadata.distribution(wanted)
         except metadata.PackageNotFoundError:
-            raise XlmortError(f"{wanted} is not installed. {_PLAIN_INSTALL}") from None
+            raise XlmortError(f"{wanted} is not installed.", _PLAIN_INSTALL) from None
         for need in map(Requirement, found[key].requires or ()):
             if need.marker is None or need.marker.evaluate({"extra": extra}):
                 waiting += [(need.name, each) for each in ("", *need.extras)]
@@ -50,7 +50,7 @@ def package_files(package: metadata.Distribution) -> Files:
     origin = json.loads(package.read_text("direct_url.json") or "{}")
     by_conda = (package.read_text("INSTALLER") or "").strip() == "conda"
     if not package.files or by_conda or origin.get("dir_info", {}).get("editable"):
-        raise XlmortError(f"{package.name} is editable, or not installed by pip. {_PLAIN_INSTALL}")
+        raise XlmortError(f"{package.name} is editable, or not installed by pip.", _PLAIN_INSTALL)
     files = {}
     for file in package.files:
         # Some wheels record their files with backslashes.

@@ -46,7 +46,7 @@ def write_bundle(path: Path, *, overwrite: bool = False) -> None:
         raise XlmortError("A bundle is a copy of this Python, so make it on a Windows PC.")
     if installation.is_store_python():
         raise XlmortError(
-            "The Microsoft Store's Python cannot be copied. Use one from python.org instead."
+            "The Microsoft Store's Python cannot be copied.", "Use one from python.org instead."
         )
     refuse_existing(path, overwrite=overwrite)
     packages = {each: contents.package_files(each) for each in contents.required("xlmort")}

@@ -47,10 +47,10 @@ def _copy(source: Path, target: Path, listed: bytes) -> None:
         expected, _, name = line.partition("  ")
         copy = target / name
         if not name or ".." in Path(name).parts or Path(name).anchor:
-            raise XlmortError(f"The bundle's {HASHES} is damaged. {_AGAIN}")
+            raise XlmortError(f"The bundle's {HASHES} is damaged.", _AGAIN)
         content = _read(source / name)
         if hashlib.sha256(content).hexdigest() != expected:
-            raise XlmortError(f"{source / name} differs from the file that was bundled. {_AGAIN}")
+            raise XlmortError(f"{source / name} differs from the file that was bundled.", _AGAIN)
         if not copy.exists() or copy.read_bytes() != content:
             copy.parent.mkdir(parents=True, exist_ok=True)
             copy.write_bytes(content)
@@ -59,7 +59,7 @@ def _copy(source: Path, target: Path, listed: bytes) -> None:
 
 def _read(path: Path) -> bytes:
     if not path.is_file():
-        raise XlmortError(f"The bundle lacks {path}. {_AGAIN}")
+        raise XlmortError(f"The bundle lacks {path}.", _AGAIN)
     return path.read_bytes()
 
 

@@ -47,7 +47,7 @@ def _large_policy_headers(path: Path) -> list[str] | None:
         try:
             return list(parquet.read_schema(path).names)
         except ArrowException:
-            raise XlmortError(f"{path.name} is damaged or cut short. Export it again.") from None
+            raise XlmortError(f"{path.name} is damaged or cut short.", "Export it again.") from None
     if (
         start.startswith((b"PK\x03\x04", b"\xd0\xcf", b"\x1f\x8b"))
         or path.stat().st_size <= LARGE_FILE_BYTES
@@ -74,7 +74,7 @@ def _experience_of(path: Path, headers: Sequence[str]) -> FileTable:
     try:
         experience = read_policy_file(path, StudySettings(by=by)).finish()
     except XlmortError as problem:
-        raise XlmortError(f"{path.name}: {problem} {other_settings}") from None
+        raise XlmortError(f"{problem} {other_settings}", where=path.name) from None
     source = f"Deaths and central exposure of the policies in {path.name}."
     notes = (*experience.notes, other_settings)
     return FileTable(path.stem, "experience", experience.rows(), source, notes)

@@ -50,7 +50,7 @@ def advance(button_id: str) -> object:
     reply = ["done", ""]
     try:
         if button_id not in _running:
-            raise XlmortError("Python was restarted. Press the button again.")
+            raise XlmortError("Python was restarted.", "Press the button again.")
         for progress in _running[button_id]:
             if time.monotonic() >= until:
                 return transport.reply([["working", progress]])
@@ -63,7 +63,7 @@ def advance(button_id: str) -> object:
 def _steps(button_id: str, book: Any, addin_name: str, given: Any) -> Iterator[str]:
     button = next((each for each in BUTTONS if each.id == button_id), None)
     if button is None:
-        raise XlmortError("The add-in is out of date. Close Excel and run: xlmort install")
+        raise XlmortError("The add-in is out of date.", "Close Excel and run: xlmort install")
     made = _in_background(button, given)
     started = time.monotonic()
     while not wait([made], _STEP_SECONDS).done:
@@ -105,8 +105,8 @@ def _make(button: Button, given: Any) -> Sheets:
                 return action.make([Path(name) for name in given])
             except OSError as problem:
                 raise XlmortError(
-                    f"{problem.filename} cannot be read: {problem.strerror}. Close any program "
-                    "that has it open, or copy it to this computer."
+                    f"{problem.filename} cannot be read: {problem.strerror}.",
+                    "Close any program that has it open, or copy it to this computer.",
                 ) from None
         case FromModels():
             return action.make([_found(*entry) for entry in given or ()])

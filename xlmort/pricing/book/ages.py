@@ -6,7 +6,7 @@ import numpy as np
 
 from xlmort import limits
 from xlmort.arrays import FloatArray
-from xlmort.errors import XlmortError
+from xlmort.errors import XlmortError, option_error
 from xlmort.experience import dates
 from xlmort.experience.records import is_absent, label
 from xlmort.pricing.book.columns import BookColumns
@@ -18,13 +18,13 @@ _EPOCH = datetime.date(1970, 1, 1).toordinal()
 def valuation_date(text: str, order: str | None) -> datetime.date:
     try:
         if _is_year(text):
-            raise XlmortError("is a year. Give a date, such as 2026-12-31.")
+            raise XlmortError("is a year.", "Give a date, such as 2026-12-31.")
         date = dates.read_date(text, order or dates.settle_order([text], None))
     except XlmortError as problem:
         named = "" if str(problem)[0].isupper() else f"{show(text)} "
-        raise XlmortError(f"options, date: {named}{problem}") from None
+        raise option_error("date", f"{named}{problem}") from None
     if not dates.FIRST_YEAR <= date.year <= dates.LAST_YEAR:
-        raise XlmortError(f"options, date: {date} is out of range. Write it as 2026-12-31.")
+        raise option_error("date", f"{date} is out of range.", "Write it as 2026-12-31.")
     return date
 
 
@@ -57,9 +57,10 @@ def read_ages(
     if birth not in columns.roles or (date is None and age in columns.roles):
         return columns.numbers(age, np.nan, limits.OLDEST_AGE + 1), age
     if date is None:
-        raise XlmortError(
-            f"options, date: {show(columns.roles[birth])} gives ages only at a valuation date. Add "
-            'one, as in "date=2026-12-31".'
+        raise option_error(
+            "date",
+            f"{show(columns.roles[birth])} gives ages only at a valuation date.",
+            'Add one, as in "date=2026-12-31".',
         )
 
     def day(cell: Cell) -> float | None:
@@ -68,7 +69,7 @@ def read_ages(
             return None
         try:
             if _is_year(cell):
-                raise XlmortError("is a year, not a date. Give the whole date of birth.")
+                raise XlmortError("is a year, not a date.", "Give the whole date of birth.")
             return dates.read_date(cell, order).toordinal()
         except XlmortError as problem:
             raise XlmortError(f"{show(cell)} {problem}") from None

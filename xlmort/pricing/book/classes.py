@@ -15,12 +15,12 @@ from xlmort.limits import RESULT_CELLS, Limit
 from xlmort.pricing.book.columns import BookColumns
 from xlmort.pricing.book.headers import spouse_key
 from xlmort.pricing.book.members import FEMALE, MALE, sexes
-from xlmort.tables import margins
+from xlmort.tables import outline
 from xlmort.tables.columns import combinations
 from xlmort.tables.rates import Rates
 from xlmort.tables.reading import measures
 from xlmort.tables.reading.listed import Choice, chosen_class
-from xlmort.tables.reading.rates import rates_from_table
+from xlmort.tables.reading.rate_layouts import rates_from_table
 from xlmort.tables.reading.select_listing import is_select_listing, select_rates
 from xlmort.tables.reading.steps import read_table
 from xlmort.tables.source import Source
@@ -52,7 +52,9 @@ class ClassRates:
         wider = ClassRates(classes, self.rates)
         own, given = _keys(self), _keys(wider)
         if any(given.get(name, key) != key for name, key in own.items()):
-            raise XlmortError(f"Rates for {self} are given for {wider}. Select that class's rows.")
+            raise XlmortError(
+                f"Rates for {self} are given for {wider}.", "Select that class's rows."
+            )
         added = {name: x for name, x in self.classes.items() if usual_name(name) not in given}
         return ClassRates({**classes, **added}, self.rates)
 
@@ -63,11 +65,11 @@ def stacked(tables: Sequence[ClassRates]) -> Rows:
     for table in tables:
         for name in table.classes:
             if usual_name(name) in _AXES:
-                raise XlmortError(f"{name} is a column of the rates, not a class. Rename it.")
+                raise XlmortError(f"{name} is a column of the rates, not a class.", "Rename it.")
             names.setdefault(usual_name(name), name)
     keys = [frozenset(_keys(table).items()) for table in tables]
     if repeated := [table for table, key in zip(tables, keys, strict=True) if keys.count(key) > 1]:
-        raise XlmortError(f"Two tables are for {repeated[0]}. Keep one.")
+        raise XlmortError(f"Two tables are for {repeated[0]}.", "Keep one.")
     is_select = any(table.rates.select is not None for table in tables)
     rows: Rows = [[*names.values(), "age", "year", *["duration"] * is_select, "q"]]
     RESULT_CELLS.check(len(rows[0]) * sum(table.rates.by_duration.size for table in tables))
@@ -99,7 +101,7 @@ def unstacked(
     Given the `lives`, a column is one of classes only if they have it too, under its own
     name or as one of `roles`. Otherwise it is one if it comes before the ages.
     """
-    found = (margins.header_naming(source.rows, ("age", measure)) for measure in "qm")
+    found = (outline.header_naming(source.rows, ("age", measure)) for measure in "qm")
     if source.rates is not None or all(header is None for header in found):
         return []
     table = read_table(source, ("age",))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from xlmort.arrays import BoolArray, FloatArray, IntArray
-from xlmort.errors import Faults, XlmortError, listing, suggest
+from xlmort.errors import Faults, XlmortError, listing, option_error, suggest
 from xlmort.pricing.terms import LARGEST_PLAIN_RATE, to_rate
 from xlmort.tables.table import Table
 from xlmort.tables.values import Cell, is_blank, show
@@ -39,7 +39,7 @@ class BookColumns:
         if role not in self.roles:
             cure = suggest(role, self.table.names)
             raise self.table.argument.error(
-                f'it has no column headed {role}. {cure} Or add "columns={role}:Header".'
+                f"it has no column headed {role}.", f'{cure} Or add "columns={role}:Header".'
             )
         self.used[self.roles[role]] = role
         return self.roles[role]
@@ -49,7 +49,7 @@ class BookColumns:
         if (holds | self.faults.failed).all():
             return
         if role in self.assumed and role not in self.roles:
-            raise XlmortError(f"options, assume: {role}:{self.assumed[role]} {problem}")
+            raise option_error("assume", f"{role}:{self.assumed[role]} {problem}")
         cells = self.table.cells(header := self.header(role))
         self.fail(~holds, header, lambda row: f"{show(cells[row])} {problem}")
 
@@ -159,7 +159,7 @@ class BookColumns:
         try:
             assumed = conversion(self.assumed[role])
         except XlmortError as problem:
-            raise XlmortError(f"options, assume: for {role}, {problem}") from None
+            raise option_error("assume", f"for {role}, {problem}") from None
         value = default if assumed is None else assumed
         if rows is None or rows.all():
             return np.broadcast_to(float(value), len(self))

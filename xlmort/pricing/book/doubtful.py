@@ -88,19 +88,20 @@ def refuse_unread(table: Table, roles: Mapping[str, str], given: Collection[str]
             role = role if lacks("revaluation") and "date" not in key else ""
         if role and role not in given and labels(table, header):
             raise table.argument.error(
-                f"the column {show(header)} would not be read. If it holds the members' {role}, "
-                f'head it {role}; if not, add "columns={role}:none".'
+                f"the column {show(header)} would not be read.",
+                f"If it holds the members' {role}, head it {role}; if not, add "
+                f'"columns={role}:none".',
             )
         if key in _DEATH and labels(table, header):
             raise table.argument.error(
-                f"some members have a date under {show(header)}, yet would be valued as alive. "
-                "Remove their rows, or rename the column."
+                f"some members have a date under {show(header)}, yet would be valued as alive.",
+                "Remove their rows, or rename the column.",
             )
     ages = roles.get("spouse_age") or roles.get("spouse_birth")
     if no_share and ages and labels(table, ages):
         raise table.argument.error(
-            f"it has {show(ages)}, but not the share of the pension that continues. Add a column "
-            'spouse, or an option such as "assume=spouse:50%"; spouse:0 values none.'
+            f"it has {show(ages)}, but not the share of the pension that continues.",
+            'Add a column spouse, or an option such as "assume=spouse:50%"; spouse:0 values none.',
         )
 
 

@@ -4,9 +4,9 @@ import difflib
 import re
 from collections.abc import Collection, Mapping
 
-from xlmort.errors import XlmortError, suggest
+from xlmort.errors import option_error, suggest
 from xlmort.pricing.book import doubtful
-from xlmort.tables import margins
+from xlmort.tables import outline
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import header_key
 from xlmort.tables.table import Table
@@ -64,7 +64,7 @@ _RELATED_WORDS = {
 def naming_column(source: Source, stated: Mapping[str, str]) -> str:
     """A name that the header row holds: that of the ages, or else of the dates of birth."""
     names = [stated.get("age", ""), stated.get("birth", ""), "age", "birth", *_BIRTH.split()]
-    found = (x for x in names if x and margins.header_naming(source.rows, [x]) is not None)
+    found = (x for x in names if x and outline.header_naming(source.rows, [x]) is not None)
     return next(found, "age")
 
 
@@ -78,7 +78,7 @@ def find_roles(
     roles = {}
     for role, name in stated.items():
         if role not in ROLES:
-            raise XlmortError(f"options, columns: {show(role)} is no role. {suggest(role, ROLES)}")
+            raise option_error("columns", f"{show(role)} is no role.", suggest(role, ROLES))
         if name.lower() != "none":
             roles[role] = table.header(name)
     taken = set(roles.values())
@@ -98,7 +98,7 @@ def find_roles(
                     continue
                 both = " and ".join(map(show, found[:2]))
                 raise table.argument.error(
-                    f"columns {both} could both be {role}. Head one of them {role}."
+                    f"columns {both} could both be {role}.", f"Head one of them {role}."
                 )
             if found:
                 roles[role] = found[0]
@@ -144,6 +144,7 @@ def _refuse_lookalikes(table: Table, roles: Mapping[str, str], stated: Mapping[s
             if near:
                 name = absent[near[0]]
                 raise table.argument.error(
-                    f"the column {show(header)} would not be read. If it holds the policies' "
-                    f"{name}, head it {name}; if not, give it a name less like that."
+                    f"the column {show(header)} would not be read.",
+                    f"If it holds the policies' {name}, head it {name}; if not, give it a name "
+                    "less like that.",
                 )

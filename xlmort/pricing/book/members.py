@@ -59,8 +59,8 @@ def read_deferments(
     if not columns.gives("start_age"):
         if "defer" not in columns.roles and (status == DEFERRED).any():
             raise columns.table.argument.error(
-                "deferred members need the age at which their pensions start. Add a column "
-                'start_age, or an option such as "assume=start_age:65".'
+                "deferred members need the age at which their pensions start.",
+                'Add a column start_age, or an option such as "assume=start_age:65".',
             )
         return defer
     start = columns.numbers("start_age", np.nan, limits.OLDEST_AGE, None, annuity & (defer == 0))
@@ -98,7 +98,7 @@ def read_spouses(
     share = share * columns.numbers("married", 1, 1, lambda cell: _to_married(columns, cell))
     cure = 'Give it, or an option such as "age_gap=3"; or set married to 0.'
     if not has_ages:
-        raise columns.table.argument.error(f"spouses need a column spouse_age. {cure}")
+        raise columns.table.argument.error("spouses need a column spouse_age.", cure)
     spouse_age, role = read_ages(columns, "spouse_", date, order)
     if age_gap is not None and (lacking := (share > 0) & np.isnan(spouse_age)).any():
         older = sexes(columns, lacking)
@@ -129,8 +129,8 @@ def _shares(columns: BookColumns, amount: FloatArray, may_have_one: BoolArray) -
     pension = columns.numbers("spouse_pension", np.nan, LARGEST_AMOUNT)
     if (given := pension > 0).any() and np.median(pension[given] / amount[given].clip(1)) < 0.05:
         raise columns.table.argument.error(
-            f"{show(columns.roles['spouse_pension'])} is too small for yearly amounts. If it holds "
-            "shares of the member's pension, head it spouse."
+            f"{show(columns.roles['spouse_pension'])} is too small for yearly amounts.",
+            "If it holds shares of the member's pension, head it spouse.",
         )
     stated = np.divide(pension, amount, out=np.zeros(len(amount)), where=amount > 0)
     return np.where(np.isnan(pension), share, stated)
@@ -145,7 +145,9 @@ def _to_status(cell: Cell) -> float | None:
     label = to_label(cell)
     if label and header_key(label) not in STATUSES:
         cure = suggest(label, ("pensioner", "deferred", "dependant"))
-        raise XlmortError(f"{show(cell)} is not a status that can be valued. {cure} {_NO_STATUS}")
+        raise XlmortError(
+            f"{show(cell)} is not a status that can be valued.", f"{cure} {_NO_STATUS}"
+        )
     return STATUSES.get(header_key(label))
 
 

@@ -8,6 +8,7 @@ from xlmort.errors import listing
 from xlmort.pricing.book.classes import ClassRates
 from xlmort.pricing.book.reading import PolicyBook
 from xlmort.pricing.portfolio import Assumptions
+from xlmort.wording import function
 
 
 def book_notes(
@@ -25,7 +26,7 @@ def book_notes(
         served = (f"{table} ({count:,})" for table, count in zip(tables, counts, strict=True))
         notes.append(f"Policies on each table: {listing(served)}.")
     elif "sex" in columns.roles and len(set(columns.table.codes(columns.roles["sex"]))) > 1:
-        notes.append("One table serves both sexes. MORT_BASIS gives each its own.")
+        notes.append("One table serves both sexes. " + function("basis") + " gives each its own.")
     if deferred := int((policies.defer[sound] > 0).sum()):
         notes.append(f"{deferred:,} of {len(sound):,} annuities or policies are deferred.")
     if spouses := int((policies.spouse[sound] > 0).sum()):

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlmort import limits
 from xlmort.arrays import BoolArray, FloatArray
-from xlmort.errors import Faults, XlmortError, suggest
+from xlmort.errors import Faults, XlmortError, option_error, suggest
 from xlmort.life.loadings import LARGEST_FACTOR, refuse_percentages
 from xlmort.pricing.book import members
 from xlmort.pricing.book.ages import read_ages, settled_order
@@ -51,9 +51,7 @@ class BookSettings:
 
     def __post_init__(self) -> None:
         for role in self.assumed.keys() - set(ASSUMABLE):
-            raise XlmortError(
-                f"options, assume: {show(role)} is not known. {suggest(role, ASSUMABLE)}"
-            )
+            raise option_error("assume", f"{show(role)} is not known.", suggest(role, ASSUMABLE))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +80,9 @@ class PolicyBook:
         roles = self.columns.roles
         own = self.columns.table.placer(roles[self.age_role])
         spouse = self.columns.table.placer(roles.get(self.spouse_role, roles[self.age_role]))
-        for row, reason in found.reasons.items():
-            place = spouse if reason.startswith("spouse") else own
-            self.faults.add(row, f"{place(row)}: {reason.removeprefix('age: ')}")
+        for row, problem in found.problems.items():
+            place = (spouse if problem.about == "spouse" else own)(row)
+            self.faults.add(row, (problem.at if problem.where == "age" else problem.within)(place))
 
     def refuse_faults(self) -> None:
         if reasons := self.faults.reasons:
@@ -159,8 +157,9 @@ def _products(columns: BookColumns) -> FloatArray:
         return np.full(len(columns), float(ANNUITY))
     if "product" not in roles:
         raise columns.table.argument.error(
-            f"it has no column headed product. {suggest('product', columns.table.names)} If these "
-            "are all pensions, head their yearly amounts pension."
+            "it has no column headed product.",
+            f"{suggest('product', columns.table.names)} If these are all pensions, head their "
+            "yearly amounts pension.",
         )
     return np.nan_to_num(columns.converted("product", _to_product))
 
@@ -168,7 +167,7 @@ def _products(columns: BookColumns) -> FloatArray:
 def _to_product(cell: Cell) -> int:
     label = to_label(cell)
     if header_key(label) not in _PRODUCT_SPELLINGS:
-        raise XlmortError(f"{show(cell)} is not a product. {suggest(label, PRODUCTS)}")
+        raise XlmortError(f"{show(cell)} is not a product.", suggest(label, PRODUCTS))
     return _PRODUCT_SPELLINGS[header_key(label)]
 
 
@@ -208,7 +207,7 @@ def _durations(columns: BookColumns, is_select: BoolArray) -> FloatArray:
         return columns.numbers("duration", 0, limits.OLDEST_AGE)
     if "duration" not in columns.roles:
         raise columns.table.argument.error(
-            f"a select table needs a column headed duration. {_SELECT_CURE}"
+            "a select table needs a column headed duration.", _SELECT_CURE
         )
     duration = columns.numbers("duration", np.nan, limits.OLDEST_AGE)
     problem = f"is no duration for a select table. {_SELECT_CURE}"

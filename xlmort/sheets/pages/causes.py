@@ -44,8 +44,8 @@ class CausesSource:
         features = usual if len(usual) == 2 else [n for n in numeric if usual_name(n) != "year"]
         if not features:
             raise table.argument.error(
-                f"no column of numbers can tell one {label} from another. Include columns such as "
-                "age and deaths."
+                f"no column of numbers can tell one {label} from another.",
+                "Include columns such as age and deaths.",
             )
         filters = [
             each for name in others if name not in features if (each := column_filter(table, name))
@@ -69,8 +69,8 @@ def _label(table: Table) -> str:
     named = [name for name in table.names if is_cause(name)]
     if not named:
         raise table.argument.error(
-            f"no column is headed cause. Its headers are: {listing(table.names)}. Put the word "
-            "cause in the header of the one that holds the cause of death."
+            f"no column is headed cause. Its headers are: {listing(table.names)}.",
+            "Put the word cause in the header of the one that holds the cause of death.",
         )
     return min(named, key=len)
 

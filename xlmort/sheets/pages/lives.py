@@ -102,8 +102,8 @@ def rating_factors(table: Table) -> tuple[RatingFactor, ...]:
     found = [each for name in table.names if (each := _rating_factor(table, name))]
     if not found:
         raise table.argument.error(
-            f"none of {listing(table.names)} can be a risk factor. Include columns such as age, "
-            "sex and smoker."
+            f"none of {listing(table.names)} can be a risk factor.",
+            "Include columns such as age, sex and smoker.",
         )
     return tuple(found[:_MOST_FACTORS])
 

@@ -11,7 +11,7 @@ from xlmort.sheets.page import Page
 from xlmort.sheets.pages.insured import SEXES
 from xlmort.sheets.pages.phrases import SHARE, span_text
 from xlmort.sheets.pages.sources import Cells, ExperienceSource
-from xlmort.tables import margins
+from xlmort.tables import outline
 from xlmort.tables.experience import Span
 from xlmort.tables.files import FileTable
 from xlmort.tables.spelling import class_key, loose_name
@@ -38,7 +38,7 @@ class Nation:
                 ages = max(source.ages[0], youngest), min(source.ages[1], _OLDEST_FORECAST)
                 years = max(source.years[0], source.years[1] - _YEARS_USED + 1), source.years[1]
                 return cls(reference, each.column, ages, years)
-        raise XlmortError(f"{called} needs a column headed sex, with men and women. Add one.")
+        raise XlmortError(f"{called} needs a column headed sex, with men and women.", "Add one.")
 
     def add_inputs(self, page: Page) -> None:
         page.input("National ages", "NationalAges", span_text(self.ages), "To forecast from.")
@@ -70,11 +70,12 @@ def split_off_national(tables: Sequence[FileTable]) -> tuple[FileTable | None, l
     if len(national) > 1:
         raise XlmortError(
             f"There are {len(national)} tables of national deaths and exposures: "
-            f"{listing(table.source for table in national)}. Give one."
+            f"{listing(table.source for table in national)}.",
+            "Give one.",
         )
     return next(iter(national), None), [table for table in tables if table not in national]
 
 
 def _is_national(table: FileTable) -> bool:
-    header = margins.header_naming(table.rows, COLUMNS, loose_name)
+    header = outline.header_naming(table.rows, COLUMNS, loose_name)
     return header is not None and not any("smok" in str(x).lower() for x in table.rows[header])

@@ -122,8 +122,8 @@ def _first_years(source: ExperienceSource) -> range:
     first, last = source.years
     if last - first < 2:
         raise XlmortError(
-            f"The data covers only {span_text(source.years)}. Supply three years or more: to fit, "
-            "to validate and to test."
+            f"The data covers only {span_text(source.years)}.",
+            "Supply three years or more: to fit, to validate and to test.",
         )
     count = _MOST_FITTED_YEARS + 2
     step = min(max((last - first + 1) // (count - 1), 1), _WIDEST_STEP)

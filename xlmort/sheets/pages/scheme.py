@@ -59,7 +59,8 @@ class Members:
             raise XlmortError(
                 f"{called} needs columns headed sex, date of birth (or age) and pension, but has "
                 f"no {lacking[0].replace('amount', 'pension')}. Its headers are: "
-                f"{listing(table.names)}. Rename one."
+                f"{listing(table.names)}.",
+                "Rename one.",
             )
         status = read_statuses(
             BookColumns(table, roles, {}, Faults(len(table))), ("status", "product")

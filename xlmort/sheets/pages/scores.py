@@ -126,7 +126,7 @@ def _example_lives(cells: Cells) -> Rows:
             elif origin or not isinstance(values.get(variable.column, [""])[0], float):
                 values[variable.column] = [float(origin or 1)]
     if not values:
-        raise XlmortError("The scorecard has only a base rate. Give it a factor.")
+        raise XlmortError("The scorecard has only a base rate.", "Give it a factor.")
     lives: Rows = [[each[n % len(each)] for each in values.values()] for n in range(_EXAMPLES)]
     header: list[Cell] = [*values]
     _, *scores = _table("MORT_SCORE", cells, [header, *lives])

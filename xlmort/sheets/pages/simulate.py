@@ -39,8 +39,8 @@ def simulate_page(source: FitSource, *, follows_project: bool = False) -> Sheet:
     """With `follows_project` it uses the processes chosen on the workbook's one Project page."""
     if source.kind not in (fit_block.KIND, forecast_block.KIND):
         raise XlmortError(
-            f"A {source.kind} block cannot be simulated. Select a MORT_FIT block, or one "
-            "from MORT_FORECAST."
+            f"A {source.kind} block cannot be simulated.",
+            "Select a MORT_FIT block, or one from MORT_FORECAST.",
         )
     page = Page(
         "Simulate",

@@ -18,7 +18,7 @@ from xlmort.ranges.blocks import read_block
 from xlmort.ranges.rates import read_rates
 from xlmort.ranges.stored import fit as fit_block
 from xlmort.ranges.table import Table, read_table
-from xlmort.tables import margins
+from xlmort.tables import outline
 from xlmort.tables.experience import Span
 from xlmort.tables.rates import regular_step
 from xlmort.tables.reading.axes import is_open_age, read_ages, read_years
@@ -157,9 +157,9 @@ def rate_filters(rates: Source) -> tuple[Filter, ...]:
     if header is not None and usual_column(list(map(str, rates.rows[header]))) is None:
         names = [str(rates.rows[header][column]) for column in value_columns(rates, header)]
         filters.append(Filter("column", tuple(names)))
-    if (header := margins.header_naming(rates.rows, ["age"], loose_name)) is not None:
+    if (header := outline.header_naming(rates.rows, ["age"], loose_name)) is not None:
         table = table_below(rates, header)
-        for name in filter(margins.is_words, table.names):
+        for name in filter(outline.is_words, table.names):
             is_key = loose_name(name) in ("age", "year") or table.names.count(name) > 1
             if not is_key and (each := column_filter(table, name)):
                 filters.append(Filter(name, tuple(c for c in each.choices if c != ALL)))

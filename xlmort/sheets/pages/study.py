@@ -15,7 +15,7 @@ from xlmort.sheets.layout import GREY, PALETTE, Axis, Sheet, quoted
 from xlmort.sheets.page import Page
 from xlmort.sheets.pages.phrases import YEAR_AXIS, options_text, sentence
 from xlmort.sheets.pages.sources import Cells
-from xlmort.tables.margins import header_naming
+from xlmort.tables.outline import header_naming
 from xlmort.tables.reading.axes import is_open_age
 from xlmort.tables.spelling import TOTALS, header_key, usual_name
 

@@ -2,9 +2,9 @@
 
 from xlmort.sheets.layout import quoted
 from xlmort.sheets.self_test.check import Check
+from xlmort.sheets.self_test.life_tables import LIFE_TABLES, PUBLISHED
 from xlmort.sheets.self_test.models import CAPITAL, FITTING, PROJECTION
 from xlmort.sheets.self_test.pricing import PRICING
-from xlmort.sheets.self_test.rates import LIFE_TABLES, PUBLISHED
 from xlmort.sheets.self_test.risk import EXPERIENCE, RISK_FACTORS
 from xlmort.version import __version__
 

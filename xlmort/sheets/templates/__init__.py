@@ -28,7 +28,7 @@ TEMPLATES = {
 
 def template_workbook(name: str, tables: "Sequence[FileTable]" = ()) -> "Workbook":
     if name not in TEMPLATES:
-        raise XlmortError(f"There is no template '{name}'. {suggest(name, TEMPLATES)}")
+        raise XlmortError(f"There is no template '{name}'.", suggest(name, TEMPLATES))
     module = importlib.import_module(f"{__name__}.{name.replace('-', '_')}")
     workbook: Workbook = module.workbook(tables)
     return workbook

@@ -42,7 +42,8 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
     if len(others) > 1:
         raise XlmortError(
             "This template takes one table of members, and one of national deaths and exposures, "
-            f"but there are {len(others)} others: {listing(x.source for x in others)}. Give one."
+            f"but there are {len(others)} others: {listing(x.source for x in others)}.",
+            "Give one.",
         )
     rows: Cells
     if others:

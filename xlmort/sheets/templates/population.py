@@ -31,7 +31,7 @@ from xlmort.tables.files.reader import NOT_JOINED
 from xlmort.tables.reading.axes import OPEN, look_banded, read_age_bands
 from xlmort.tables.reading.experience import COLUMNS, with_known_ages
 from xlmort.tables.reading.listed import Choice
-from xlmort.tables.reading.rates import abridged_rates, holds_rates, rates_from
+from xlmort.tables.reading.rate_layouts import abridged_rates, holds_rates, rates_from
 
 _YOUNGEST_SIMULATED, _OLDEST_FITTED, _LONGEST_ORIGIN = 50, 90, 700
 _UNGROUP = "See the bands of ages turned into the single ages that are fitted."
@@ -122,8 +122,8 @@ def population(tables: Sequence[FileTable], *, needs_deaths: bool = True) -> Pop
     source = ExperienceSource.read(reference, rows, called)
     if source.years_apart > 1 and needs_deaths:
         raise given.error(
-            f"its years are {source.years_apart} apart, and this template needs single years. "
-            "Use the starter template."
+            f"its years are {source.years_apart} apart, and this template needs single years.",
+            "Use the starter template.",
         )
     plain_fit = plain_fit_page(source, has_deaths=True) if source.years_apart > 1 else None
     return Population(sheet, source, origin, tuple(steps), plain_fit)

@@ -58,7 +58,8 @@ def portfolio(tables: Sequence[FileTable]) -> PolicyStudy:
     if not (study.sex and study.smoker):
         raise XlmortError(
             f"{called} needs a column headed sex, with men and women, and one whose header has "
-            "the word smoker. Add or rename them, or use the template starter."
+            "the word smoker.",
+            "Add or rename them, or use the template starter.",
         )
     exposed = rows
     if study.is_policies:
@@ -78,7 +79,8 @@ def _given(tables: Sequence[FileTable]) -> tuple[Cells, str, str]:
     if len(tables) > 1:
         raise XlmortError(
             f"This template takes one table of policies, but there are {len(tables)} to choose "
-            f"from: {listing(table.source for table in tables)}. Give one."
+            f"from: {listing(table.source for table in tables)}.",
+            "Give one.",
         )
     (table,) = tables
     return table.rows, " ".join([f"The data is from {table.source}.", *table.notes]), table.source
@@ -118,8 +120,8 @@ def _first_choices(
         raise XlmortError(
             f"{called} has too few deaths to model. Non-smokers of each sex need "
             f"{_FEWEST_DEATHS_A_YEAR} a year for {_FEWEST_YEARS} years in a row, and "
-            f"{_FEWEST_DEATHS_AN_AGE} at each of "
-            f"{_FEWEST_AGES} ages in a row. Press Experience study to compare them with a table."
+            f"{_FEWEST_DEATHS_AN_AGE} at each of {_FEWEST_AGES} ages in a row.",
+            "Press Experience study to compare them with a table.",
         )
     ages = _modelled_ages(by_age, full_ages)
     full_ages = (max(full_ages[0], ages[0]), min(full_ages[1], ages[1]))
@@ -136,7 +138,8 @@ def _class_among(table: Table, column: str, spellings: Sequence[str]) -> str:
     if len(found) != 1:
         raise XlmortError(
             f"It is not clear which of {listing(classes)} in the column {column} are smokers and "
-            "non-smokers. Write them as S and NS."
+            "non-smokers.",
+            "Write them as S and NS.",
         )
     return found[0]
 

@@ -37,7 +37,7 @@ class _Half:
 
 
 def workbook(tables: Sequence[FileTable]) -> Workbook:
-    halves, origins = [], []
+    topics, origins = [], []
     for make, own in (
         (_causes, [each for each in tables if _has_causes(each)]),
         (_surface, [each for each in tables if not _has_causes(each)]),
@@ -45,25 +45,26 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
         if len(own) > 1:
             raise XlmortError(
                 "This template takes one table of deaths by cause, one of deaths and exposures, "
-                f"or one of each. Give only one of: {listing(each.source for each in own)}."
+                "or one of each.",
+                f"Give only one of: {listing(each.source for each in own)}.",
             )
         for table in own:
             origins.append(" ".join([f"The data is from {table.source}.", *table.notes]))
-            halves.append(make(table.rows, origins[-1], table.source))
+            topics.append(make(table.rows, origins[-1], table.source))
     if not tables:
-        halves = [
+        topics = [
             _causes(columns_to_cells(simulated_causes()), _SIMULATED, "data"),
             _surface(simulated_population(), _SIMULATED, "data"),
         ]
     return with_about_page(
         "Does machine learning beat a simple rule?",
-        " ".join(each.purpose for each in halves),
+        " ".join(each.purpose for each in topics),
         " ".join(origins) or _SIMULATED,
-        [headline for each in halves for headline in each.headlines],
-        [*(each.page for each in halves), *(each.data for each in halves)],
-        answer="=" + ' & " " & '.join(each.answer.removeprefix("=") for each in halves),
-        charted=halves[-1].page[0],
-        simulated=None if tables else halves[-1].data[0],
+        [headline for each in topics for headline in each.headlines],
+        [*(each.page for each in topics), *(each.data for each in topics)],
+        answer="=" + ' & " " & '.join(each.answer.removeprefix("=") for each in topics),
+        charted=topics[-1].page[0],
+        simulated=None if tables else topics[-1].data[0],
     )
 
 

@@ -21,7 +21,9 @@ _HEADLINES = (
 
 def workbook(tables: Sequence[FileTable]) -> Workbook:
     if tables:
-        raise XlmortError("The self-test has its own data, whose answers are known. Give no files.")
+        raise XlmortError(
+            "The self-test has its own data, whose answers are known.", "Give no files."
+        )
     rest = [checks_page(CHECKS), models_page(), data_page()]
     live, unrun = (
         Workbook("Self-test", [verdict_page(len(CHECKS), running=running), *rest], _HEADLINES)

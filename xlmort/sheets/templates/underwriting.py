@@ -84,7 +84,8 @@ def _lives(tables: Sequence[FileTable]) -> tuple[Cells, str, str]:
     if len(tables) > 1:
         raise XlmortError(
             "This template takes one table of lives, with deaths, exposure and risk factors, but "
-            f"there are {len(tables)}: {listing(table.source for table in tables)}. Give one."
+            f"there are {len(tables)}: {listing(table.source for table in tables)}.",
+            "Give one.",
         )
     (table,) = tables
     return table.rows, " ".join([f"The data is from {table.source}.", *table.notes]), table.source

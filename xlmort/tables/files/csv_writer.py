@@ -48,7 +48,7 @@ def _field(cell: object) -> str:
         return str(cell).upper()
     if isinstance(cell, int | float):
         if not math.isfinite(cell):
-            raise XlmortError("A result is too large to hold, or undefined. Check the inputs.")
+            raise XlmortError("A result is too large to hold, or undefined.", "Check the inputs.")
         return str(cell).removesuffix(".0")
     if isinstance(cell, datetime.date):
         return str(cell).removesuffix(" 00:00:00")

@@ -9,7 +9,7 @@ from xlmort import limits
 from xlmort.errors import XlmortError
 from xlmort.tables.files.table import Value, Values
 from xlmort.tables.files.text import SEPARATOR_HINT, detect_separator
-from xlmort.tables.margins import ROWS_SEARCHED, is_words
+from xlmort.tables.outline import ROWS_SEARCHED, is_words
 from xlmort.tables.spelling import (
     decimal_mark,
     parse_marked_number,
@@ -73,7 +73,8 @@ def _records(text: str, separator: str) -> tuple[list[int], list[list[str]]]:
     except csv.Error:
         raise XlmortError(
             f"line {lines[-1]} has a quotation mark that is not closed, or a field that is too "
-            "long. Mend that line."
+            "long.",
+            "Mend that line.",
         ) from None
     return lines[:-1], rows
 
@@ -87,8 +88,9 @@ def _refuse_long_rows(lines: list[int], rows: list[list[str]]) -> None:
     for line, row in zip(lines, rows, strict=True):
         if 1 < width < len(row) and any(row[width:]) and sum(map(spells_number, row)) > 1:
             raise XlmortError(
-                f"line {line} has {len(row)} values, but the header has {width}. Head every "
-                "column, and put quotation marks around any value that holds the separator."
+                f"line {line} has {len(row)} values, but the header has {width}.",
+                "Head every column, and put quotation marks around any value that holds the "
+                "separator.",
             )
 
 
@@ -106,8 +108,9 @@ def _refuse_two_ways(column: tuple[str, ...], lines: list[int], separator: str) 
     for line, field in zip(lines, column, strict=True):
         if reads_two_ways(field) and (separator != "," or "," in field):
             raise XlmortError(
-                f"line {line}: '{field}' could hold a decimal mark or a thousands separator. Say "
-                "which is the decimal mark, with --decimal . or --decimal , on the command line."
+                f"line {line}: '{field}' could hold a decimal mark or a thousands separator.",
+                "Say which is the decimal mark, with --decimal . or --decimal , on the command "
+                "line.",
             )
 
 

@@ -51,8 +51,9 @@ def read_eurostat(text: str, name: str) -> PublishedSeries | None:
         holds, found = _of_one_indicator(found, dimensions.index("indic_de"))
     if holds is None and header:
         raise XlmortError(
-            "only its name can say what it holds. Keep Eurostat's code in it, as in "
-            "demo_magec.tsv or demo_pjan.tsv, or call it deaths.tsv or population.tsv."
+            "only its name can say what it holds.",
+            "Keep Eurostat's code in it, as in demo_magec.tsv or demo_pjan.tsv, or call it "
+            "deaths.tsv or population.tsv.",
         )
     if holds in ("deaths", "1 January") and "unit" in dimensions:
         found = _of_single_lives(found, dimensions.index("unit"))
@@ -64,8 +65,8 @@ def _of_single_lives(observations: list[_Observation], column: int) -> list[_Obs
     counts = [each for each in observations if each[1][column].strip().lower() in _COUNTS]
     if observations and not counts:
         raise XlmortError(
-            f"its unit is '{observations[0][1][column][:40]}', not a number of lives. Download it "
-            "with the unit NR."
+            f"its unit is '{observations[0][1][column][:40]}', not a number of lives.",
+            "Download it with the unit NR.",
         )
     return counts
 
@@ -76,7 +77,7 @@ def _across(text: str, years: list[str], width: int) -> Iterator[_Observation]:
         if not line.strip():
             continue
         if len(values) != len(years) or len(codes := key.split(",")) != width:
-            raise XlmortError(f"line {number} does not match the header. Download it again.")
+            raise XlmortError(f"line {number} does not match the header.", "Download it again.")
         yield from ((number, codes, *pair) for pair in zip(years, values, strict=True))
 
 
@@ -85,7 +86,7 @@ def _down(
 ) -> Iterator[_Observation]:
     for number, row in lines:
         if any(row) and len(row) <= max(year, value):
-            raise XlmortError(f"line {number} does not match the header. Download it again.")
+            raise XlmortError(f"line {number} does not match the header.", "Download it again.")
         if any(row):
             yield number, [_code(row[n]) for n in columns], _code(row[year]), row[value]
 
@@ -109,7 +110,9 @@ def _of_one_indicator(
     for start, holds in _INDICATORS.items():
         if wanted := {code for code in given if code.lower().startswith(start)}:
             return holds, [each for each in observations if each[1][column] in wanted]
-    raise XlmortError("it has neither PROBDEATH nor DEATHRATE. Download one of those indicators.")
+    raise XlmortError(
+        "it has neither PROBDEATH nor DEATHRATE.", "Download one of those indicators."
+    )
 
 
 def _series(
@@ -125,14 +128,16 @@ def _series(
         if (value := _value(field, line)) is None or label == "total":
             continue
         if not year.strip().isdecimal():
-            raise XlmortError(f"line {line}: '{year[:20]}' is not a year. Download yearly data.")
+            raise XlmortError(f"line {line}: '{year[:20]}' is not a year.", "Download yearly data.")
         key: CurveKey = (tuple(_class(dimensions[n], codes[n]) for n in columns), float(year))
         if label in UNKNOWN_AGES:
             unknown += value
         elif label in _OPEN:
             open_ends[key] = value
         elif (band := parse_age_band(label)) is None or band in curves.get(key, ()):
-            raise XlmortError(f"line {line}: '{label[:40]}' is no age, or is repeated. Remove it.")
+            raise XlmortError(
+                f"line {line}: '{label[:40]}' is no age, or is repeated.", "Remove it."
+            )
         else:
             curves.setdefault(key, {})[band] = value
     for key in open_ends.keys() & curves.keys():
@@ -140,7 +145,7 @@ def _series(
         ends = [band.high for band in curves[key] if band.high is not None]
         curves[key][AgeBand(max(ends, default=-1) + 1, None)] = open_ends[key]
     if not curves:
-        raise XlmortError("it has no values by age. Download it with its ages.")
+        raise XlmortError("it has no values by age.", "Download it with its ages.")
     in_order = {
         key: dict(sorted(curves[key].items(), key=lambda item: item[0].low))
         for key in sorted(curves)
@@ -174,5 +179,5 @@ def _value(field: str, line: int) -> float | None:
     text, *_flags = field.split() or [":"]
     number = parse_marked_number(text, ".")
     if number is None and not text.startswith(":"):
-        raise XlmortError(f"line {line}: '{field[:40]}' is not a number. Download it again.")
+        raise XlmortError(f"line {line}: '{field[:40]}' is not a number.", "Download it again.")
     return number

@@ -46,7 +46,8 @@ def read_hmd(text: str, name: str) -> PublishedSeries | FileTable:
     if title is None or re.search("cohort|lexis", title[3], re.I):
         raise XlmortError(
             "its title does not say that it holds period deaths, exposures, rates, populations or "
-            "life tables. Give the Human Mortality Database's period files with their first lines."
+            "life tables.",
+            "Give the Human Mortality Database's period files with their first lines.",
         )
     columns, place = labels.split(), title[1].strip()
     lines = _lines(body, above.count("\n") + 1, len(columns))
@@ -56,7 +57,7 @@ def read_hmd(text: str, name: str) -> PublishedSeries | FileTable:
         (kind for start, kind in _HOLDS.items() if title[2].lower().startswith(start)), None
     )
     if holds is None:
-        raise XlmortError(f"it is titled as a life table, but has no column qx. {_AGAIN}")
+        raise XlmortError("it is titled as a life table, but has no column qx.", _AGAIN)
     # The total of rates cannot be had by adding, so only that is kept.
     sexes = [_SEXES[column] for column in columns[: 2 + (holds == "m")]]
     curves: dict[CurveKey, Curve] = {}
@@ -65,10 +66,12 @@ def read_hmd(text: str, name: str) -> PublishedSeries | FileTable:
         for sex, value in zip(sexes, values, strict=False):
             curve = (year_ends if is_before_change else curves).setdefault(((sex,), year), {})
             if band in curve:
-                raise XlmortError(f"line {number} repeats age {band} in {_shown(year)}. Keep one.")
+                raise XlmortError(
+                    f"line {number} repeats age {band} in {_shown(year)}.", "Keep one."
+                )
             curve[band] = value
     if len({frozenset(curve) for curve in curves.values()}) != 1:
-        raise XlmortError("some years lack some ages, so it is cut short. Download it again.")
+        raise XlmortError("some years lack some ages, so it is cut short.", "Download it again.")
     notes = [
         f"The territory changed in {_shown(year)}: the rows for after it are used."
         for year in dict.fromkeys(year for _, year in year_ends)
@@ -89,11 +92,11 @@ def _lines(body: str, first_number: int, width: int) -> Iterator[_Line]:
         if not (fields := line.split()):
             continue
         if len(fields) != 2 + width:
-            raise XlmortError(f"line {number} does not have {2 + width} values. {_AGAIN}")
+            raise XlmortError(f"line {number} does not have {2 + width} values.", _AGAIN)
         year, band = _YEAR.fullmatch(fields[0]), parse_age_band(fields[1])
         if year is None or band is None:
             shown = f"{fields[0][:20]} {fields[1][:20]}"
-            raise XlmortError(f"line {number}: '{shown}' is not a year and an age. {_AGAIN}")
+            raise XlmortError(f"line {number}: '{shown}' is not a year and an age.", _AGAIN)
         values = [_number(field, number) for field in fields[2:]]
         yield number, float(year[1]) if year[1] else year[0], year[2] == "-", band, values
 
@@ -104,7 +107,7 @@ def _life_table(
     rows: Values = [["year", "age", *columns]]
     rows += ([year, age_cell(band), *values] for _, year, _, band, values in lines)
     if len(rows) - 1 != len({row[0] for row in rows[1:]}) * len({row[1] for row in rows[1:]}):
-        raise XlmortError("some years lack some ages, so it is cut short. Download it again.")
+        raise XlmortError("some years lack some ages, so it is cut short.", "Download it again.")
     sex = re.search(r"\b(females?|males?|total|both sexes)\b", about, re.I)
     called = f"{place} {sex[1].lower()}" if sex else place
     return FileTable(called, "rates", rows, f"{HMD}, {called}: {name}")
@@ -117,5 +120,5 @@ def _shown(year: Value) -> str:
 def _number(field: str, line: int) -> float | None:
     number = parse_marked_number(field, ".")
     if (number is None and not is_missing(field)) or "," in field:
-        raise XlmortError(f"line {line}: '{field[:40]}' is not a number. {_AGAIN}")
+        raise XlmortError(f"line {line}: '{field[:40]}' is not a number.", _AGAIN)
     return number

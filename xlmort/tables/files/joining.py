@@ -49,7 +49,8 @@ def refuse_unpaired(left: list[PublishedSeries], every: list[PublishedSeries]) -
             given = listing(f"{f.name} holds {f.holds}" for f in every if f.place == one.place)
             raise XlmortError(
                 f"{one.place} needs one file of deaths and one of exposures, populations or "
-                f"rates, but {given}. Give two such files for the same population."
+                f"rates, but {given}.",
+                "Give two such files for the same population.",
             )
 
 
@@ -82,15 +83,17 @@ def joined(deaths: PublishedSeries, lives: PublishedSeries) -> FileTable:
             continue
         counts, *lived = _in_common_bands([died, *filter(None, given)])
         if lives.holds == "m" and counts.keys() != died.keys() | (given[0] or {}).keys():
-            raise XlmortError(f"{deaths.name} and {lives.name} have different ages. Give the same.")
+            raise XlmortError(
+                f"{deaths.name} and {lives.name} have different ages.", "Give the same."
+            )
         regrouped |= len(counts) < len(died)
         for band, count in counts.items():
             exposure = _exposure(count, [each[band] for each in lived], lives.holds)
             rows.append([key[1], age_cell(band), *(key[0][n] for n in deaths_at), count, exposure])
     if len(rows) == 1:
         raise XlmortError(
-            f"{deaths.name} and {lives.name} share no year, class and age. Give files for the same "
-            "population and years, with its classes spelt alike."
+            f"{deaths.name} and {lives.name} share no year, class and age.",
+            "Give files for the same population and years, with its classes spelt alike.",
         )
     notes += filter(None, [_METHODS.get(lives.holds)])
     if regrouped:
@@ -120,8 +123,8 @@ def _matched_classes(
         for column, key in enumerate(own):
             if key not in shared and len({classes[column] for classes, _ in series.curves}) > 1:
                 raise XlmortError(
-                    f"{series.name} is split by {series.classes[column]}, but {other.name} is not. "
-                    "Give both by the same classes."
+                    f"{series.name} is split by {series.classes[column]}, but {other.name} is not.",
+                    "Give both by the same classes.",
                 )
     deaths_at, lives_at = ([own.index(key) for key in shared] for own in keys)
     return [deaths.classes[column] for column in deaths_at], deaths_at, lives_at
@@ -145,8 +148,8 @@ def _require_the_same_cells(deaths: PublishedSeries, exposure: PublishedSeries) 
     if unmatched := first ^ second:
         year, age = min(unmatched)
         raise XlmortError(
-            f"{deaths.name} and {exposure.name} do not line up: only one has age {age} in {year}. "
-            "Download both again."
+            f"{deaths.name} and {exposure.name} do not line up: only one has age {age} in {year}.",
+            "Download both again.",
         )
 
 

@@ -40,7 +40,8 @@ def read_other_workbook(package: bytes) -> dict[str, Values]:
         raise
     except BaseException:  # A damaged file can make calamine panic, which is no Exception.
         raise XlmortError(
-            "The workbook is damaged, or has a password. Save it as an xlsx workbook without one."
+            "The workbook is damaged, or has a password.",
+            "Save it as an xlsx workbook without one.",
         ) from None
     return {name: [list(map(cell_value, row)) for row in rows] for name, rows in sheets.items()}
 

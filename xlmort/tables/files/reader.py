@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from xlmort.errors import XlmortError, listing
+from xlmort.tables.files.deaths_or_lives import quantities_in, series_in
 from xlmort.tables.files.delimited import read_delimited
 from xlmort.tables.files.eurostat import read_eurostat
-from xlmort.tables.files.halves import halves_of, quantities_in
 from xlmort.tables.files.hmd import is_hmd, read_hmd
 from xlmort.tables.files.joining import joined, pairs_among, refuse_unpaired
 from xlmort.tables.files.other_workbooks import (
@@ -30,12 +30,12 @@ def read_files(
     paths: Iterable[str | os.PathLike[str]],
     *,
     decimal: str | None = None,
-    keep_halves: bool = False,
+    keep_unjoined: bool = False,
 ) -> list[FileTable]:
     """Every table in the files. Deaths and the lives that they came from make one, put first.
 
     `decimal` is `.` or `,`, for text files whose numbers do not show which mark they use. With
-    `keep_halves`, ordinary tables that were so joined are also given as they were.
+    `keep_unjoined`, ordinary tables that were so joined are also given as they were.
     """
     if decimal not in (None, ".", ","):
         raise XlmortError("The decimal mark must be a point or a comma.")
@@ -46,13 +46,13 @@ def read_files(
         with blamed(path):
             found = _from_file(content, path, decimal)
             if not found:
-                raise XlmortError("it holds no table. Give a header row with data below it.")
+                raise XlmortError("it holds no table.", "Give a header row with data below it.")
         if isinstance(found, PublishedSeries):
             published.append(found)
         else:
             tables += found
     try:
-        return _joined_where_possible(published, tables, keep_halves)
+        return _joined_where_possible(published, tables, keep_unjoined)
     except XlmortError as problem:
         if published:
             raise
@@ -78,18 +78,18 @@ def _from_file(
 
 
 def _joined_where_possible(
-    published: list[PublishedSeries], tables: list[FileTable], keep_halves: bool
+    published: list[PublishedSeries], tables: list[FileTable], keep_unjoined: bool
 ) -> list[FileTable]:
     """An ordinary table is a half only if another can be the other; until then it is not judged."""
     holdings = [quantities_in(table) for table in tables]
     held = {each.holds for each in published}.union(*holdings)
     wanted = held if held == {"deaths", "m"} else held - {"m"}
     can_join = "deaths" in held and len(held) > 1
-    halves = [
-        halves_of(table) if can_join and own & wanted else []
+    unjoined = [
+        series_in(table) if can_join and own & wanted else []
         for table, own in zip(tables, holdings, strict=True)
     ]
-    every = [*published, *(series for each in halves for series in each)]
+    every = [*published, *(series for each in unjoined for series in each)]
     pairs = pairs_among(every)
     used = {id(series) for pair in pairs for series in pair}
     left = [series for series in published if id(series) not in used]
@@ -99,8 +99,8 @@ def _joined_where_possible(
         *(series.table() for series in left),
         *(
             table
-            for table, own in zip(tables, halves, strict=True)
-            if keep_halves or used.isdisjoint(map(id, own))
+            for table, own in zip(tables, unjoined, strict=True)
+            if keep_unjoined or used.isdisjoint(map(id, own))
         ),
     ]
 

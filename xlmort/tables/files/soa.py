@@ -35,7 +35,7 @@ def read_soa_csv(rows: Values, source: str) -> list[FileTable]:
 def _csv_part(rows: Values) -> Part:
     labels = [header_key(str(row[0]).split("->")[-1]) for row in rows]
     if not {"rowcolumn", "axisname", "maxscalevalue"} <= set(labels):
-        raise XlmortError(f"one of its tables does not state its axes. {AGAIN}")
+        raise XlmortError("one of its tables does not state its axes.", AGAIN)
     header = labels.index("rowcolumn")
     about = {label: row[1:] for label, row in zip(labels[:header], rows, strict=False)}
     axes = [name for name in about.get("axisname", ()) if name is not None]
@@ -43,7 +43,7 @@ def _csv_part(rows: Values) -> Part:
     body = [row for row in rows[header + 1 :] if any(cell is not None for cell in row)]
     # Unlike XML, CSV does not show by its syntax that it has lost its end.
     if not body or as_whole(body[-1][0]) < as_whole(about.get("maxscalevalue", [None])[0]):
-        raise XlmortError(f"it stops before the last age that it states. {AGAIN}")
+        raise XlmortError("it stops before the last age that it states.", AGAIN)
     # Ultimate rates may name one later duration as a second axis; one select year is duration 1.
     last_across = as_number(about["maxscalevalue"][1]) if len(axes) > 1 else None
     is_grid = last_across is not None and (len(across) > 1 or last_across <= 1)
@@ -60,7 +60,7 @@ def _csv_part(rows: Values) -> Part:
 
 def _tables(about: Mapping[str, Value], parts: list[Part], source: str) -> list[FileTable]:
     if not parts:
-        raise XlmortError(f"it holds no table. {AGAIN}")
+        raise XlmortError("it holds no table.", AGAIN)
     for part in parts:
         if part.axes[0] != "age" or max(part.values)[0] > 2 * limits.OLDEST_AGE:
             raise XlmortError(

@@ -102,13 +102,13 @@ def blamed(place: object) -> Iterator[None]:
     try:
         yield
     except XlmortError as problem:
-        raise XlmortError(f"{place}: {problem}") from None
+        raise problem.within(str(place)) from None
 
 
 def require_file(path: Path) -> None:
     if not path.is_file():
         problem = "is not a file" if path.exists() else "does not exist"
-        raise XlmortError(f"{path} {problem}. Check the name.")
+        raise XlmortError(f"{path} {problem}.", "Check the name.")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -123,7 +123,7 @@ def read_bytes(path: Path) -> bytes:
                     limits.FILE_BYTES.most + 1
                 )
             except (OSError, EOFError, zlib.error):
-                raise XlmortError("it is damaged or cut short. Download it again.") from None
+                raise XlmortError("it is damaged or cut short.", "Download it again.") from None
             limits.FILE_BYTES.check(len(content))
     return content
 
@@ -135,7 +135,7 @@ def decode(content: bytes) -> tuple[str, str]:
         text = content.decode(encoding)
     except UnicodeDecodeError:
         raise XlmortError(
-            "it is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8."
+            "it is not text in UTF-8, UTF-16 or Windows-1252.", "Save it as CSV UTF-8."
         ) from None
     _refuse_binary(text)
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a")), encoding
@@ -153,7 +153,7 @@ def _evident_encoding(start: bytes) -> str | None:
 
 def _refuse_binary(text: str) -> None:
     if "\0" in text:
-        raise XlmortError("it is neither text nor an xlsx workbook. Save it as CSV UTF-8.")
+        raise XlmortError("it is neither text nor an xlsx workbook.", "Save it as CSV UTF-8.")
 
 
 def _sample_rows(sample: str, separator: str) -> list[list[str]]:

@@ -33,7 +33,8 @@ def open_workbook(package: bytes) -> Iterator[zipfile.ZipFile]:
     limits.FILE_BYTES.check(len(package))
     if package.startswith(COMPOUND_FILE):
         raise XlmortError(
-            "It is an old xls workbook, or has a password. Save it as an xlsx workbook without one."
+            "It is an old xls workbook, or has a password.",
+            "Save it as an xlsx workbook without one.",
         )
     try:
         with zipfile.ZipFile(io.BytesIO(package)) as archive:
@@ -44,8 +45,8 @@ def open_workbook(package: bytes) -> Iterator[zipfile.ZipFile]:
         raise
     except DefusedXmlException:
         raise XlmortError(
-            "It declares XML entities or a document type, which no workbook needs. Save it again "
-            "from Excel."
+            "It declares XML entities or a document type, which no workbook needs.",
+            "Save it again from Excel.",
         ) from None
     except (*_DAMAGE, *_UNREADABLE_PART) as problem:
         raise _damaged(problem) from None
@@ -151,8 +152,8 @@ def _saved_cells(archive: zipfile.ZipFile, part: str) -> Iterator[tuple[int, int
                     yield row, column, kind, value or ""
                 elif cell.find(f"{namespace}f") is not None:
                     raise XlmortError(
-                        f"the formula in {cell.get('r', f'row {row}')} has no saved value. Open "
-                        "the workbook in Excel and save it, or use xlmort calc -o."
+                        f"the formula in {cell.get('r', f'row {row}')} has no saved value.",
+                        "Open the workbook in Excel and save it, or use xlmort calc -o.",
                     )
             element.clear()
 
@@ -176,6 +177,6 @@ def cell_value(cell: object) -> Value:
 
 def _damaged(problem: Exception) -> XlmortError:
     return XlmortError(
-        f"The file is damaged, or is not an xlsx workbook ({problem}). Save it again from Excel "
-        "as an Excel Workbook."
+        f"The file is damaged, or is not an xlsx workbook ({problem}).",
+        "Save it again from Excel as an Excel Workbook.",
     )

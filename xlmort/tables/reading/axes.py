@@ -10,15 +10,16 @@ from xlmort.arrays import BoolArray, IntArray
 from xlmort.errors import XlmortError
 from xlmort.tables.age_bands import AgeBand, parse_age_band
 from xlmort.tables.experience import Span
-from xlmort.tables.margins import is_words
+from xlmort.tables.outline import is_words
 from xlmort.tables.rates import NATURAL_END_AGE, regular_step
 from xlmort.tables.spelling import parse_span
 from xlmort.tables.table import Table
 from xlmort.tables.values import Cell, show, to_number
+from xlmort.wording import function
 
 OPEN = 999
 """The oldest age of an open band, among arrays of ages."""
-UNGROUP = "Turn bands into single ages with MORT_UNGROUP"
+UNGROUP = "Turn bands into single ages with " + function("ungroup") + "."
 _PERIOD = re.compile(r"([1-9][0-9]{3}) ?(?:[-/\u2013\u2014]|to) ?([0-9]{4}|[0-9]{2})")
 _PROVISIONAL = re.compile(r"([0-9]{4}) ?(?:\*+|\((?:provisional|preliminary|p)\))", re.IGNORECASE)
 _DATE_SERIALS = range(limits.LAST_YEAR + 1, 100_000)
@@ -29,7 +30,7 @@ def to_age_band(cell: Cell) -> AgeBand:
     band = parse_age_band(cell) if isinstance(cell, str) else None
     if band is None and is_words(cell) and re.search("[0-9]", str(cell)):
         raise XlmortError(
-            f"{show(cell)} is not a number or a band of ages. Write it as 65, 60-64 or 85+."
+            f"{show(cell)} is not a number or a band of ages.", "Write it as 65, 60-64 or 85+."
         )
     if band is None or max(band.low, band.high or 0) > limits.OLDEST_AGE:
         age = _whole(cell, "age", 0, limits.OLDEST_AGE)
@@ -47,7 +48,7 @@ def to_age(cell: Cell) -> int:
     """A whole age. `110+` is 110."""
     low, high = to_age_band(cell)
     if high not in (low, None):
-        raise XlmortError(f"{show(cell)} is a band. {UNGROUP}.")
+        raise XlmortError(f"{show(cell)} is a band.", f"{UNGROUP}.")
     return low
 
 
@@ -55,15 +56,17 @@ def to_single_age(cell: Cell) -> int:
     """An age that is not an open group, such as `95+`, with many ages in it."""
     if is_open_age(cell):
         raise XlmortError(
-            f"{show(cell)} is an open age group, not one age. Leave it out, and extend the table "
-            "with MORT_CLOSE."
+            f"{show(cell)} is an open age group, not one age.",
+            ("Leave it out, and extend the table with " + function("close") + "."),
         )
     return to_age(cell)
 
 
 def to_year(cell: Cell) -> int:
     if isinstance(cell, str) and parse_span(cell):
-        raise XlmortError(f"{show(cell)} is a band. Supply single years, such as its middle one.")
+        raise XlmortError(
+            f"{show(cell)} is a band.", "Supply single years, such as its middle one."
+        )
     if isinstance(cell, str) and (provisional := _PROVISIONAL.fullmatch(cell.strip())):
         cell = provisional[1]
     return _whole(cell, "year", limits.FIRST_YEAR, limits.LAST_YEAR)
@@ -77,7 +80,7 @@ def to_middle_year(cell: Cell) -> int:
     first, last = int(period[1]), int(period[2])
     length = last - first if len(period[2]) == 4 else (last - first) % 100
     if not 0 <= length <= (10 if len(period[2]) == 4 else 4):
-        raise XlmortError(f"{show(cell)} is not a year or a period of a few years. Correct it.")
+        raise XlmortError(f"{show(cell)} is not a year or a period of a few years.", "Correct it.")
     return first + length // 2
 
 
@@ -143,10 +146,15 @@ def refuse_bands(
     if look_banded(chosen) or (mostly_gaps and look_banded(given)):
         shown = chosen if look_banded(chosen) else given
         start = max(int(np.argmax(np.diff(shown) > 1)) - 1, 0)
-        cure = UNGROUP if what == "ages" else "Only MORT_FIT takes regular steps: give single years"
+        cure = (
+            UNGROUP
+            if what == "ages"
+            else ("Only " + function("fit") + " takes regular steps: give single years.")
+        )
         raise table.argument.error(
             f"its {what} run {', '.join(map(str, shown[start : start + 5]))}, so they look like "
-            f"bands. {cure}, or choose a span that has single {what}."
+            "bands.",
+            f"{cure}, or choose a span that has single {what}.",
         )
 
 
@@ -178,4 +186,4 @@ def _whole(cell: Cell, what: str, low: int, high: int) -> int:
     cure = "Correct it."
     if isinstance(cell, datetime.date) or int(number or 0) in _DATE_SERIALS:
         cure = f"If it is a date, or a band such as 1-4 that Excel took for one, put the {what}."
-    raise XlmortError(f"{show(cell)} is not a whole {what} from {low} to {high}. {cure}")
+    raise XlmortError(f"{show(cell)} is not a whole {what} from {low} to {high}.", cure)

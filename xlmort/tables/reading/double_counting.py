@@ -15,6 +15,7 @@ from xlmort.tables.experience import FEWEST_ROWS_FOR_PROOF, ROUNDING
 from xlmort.tables.spelling import TOTALS, header_key, usual_name
 from xlmort.tables.table import Factor, Table
 from xlmort.tables.values import Cell, is_blank, show
+from xlmort.wording import keeping
 
 _TOTAL_OF_SEXES = frozenset({"t", "b", "p", "mf", "fm", "combined", "people", "hm", "hf"})
 _MEASURED = ("year", "age", "deaths", "exposure")
@@ -128,12 +129,13 @@ def _any_label(cell: Cell) -> str:
 
 def _total_error(table: Table, name: str, factor: Factor, totals: list[str]) -> XlmortError:
     part = next((label for label in factor.classes if label not in totals), totals[0])
-    cure = f'Choose in the options: "{name}={part}".'
+    cure: str = "Choose in the options: " + keeping(name, part) + "."
     if is_blank(table.argument.rows[table.header_position][table.index(name)]):
         cure = "Give that column a header, and choose a class of it in the options."
     return table.argument.error(
         f"the column {name} holds {show(totals[0])} as well as its parts, so adding the rows "
-        f"would count lives twice. {cure}"
+        "would count lives twice.",
+        cure,
     )
 
 
@@ -180,8 +182,12 @@ def _refuse_shared_exposure(table: Table, name: str, factor: Factor, exposure: F
     if exposure.sum() - once.sum() > _MOSTLY_REPEATED * exposure.sum():
         raise table.argument.error(
             f"every class of {name} repeats the same exposure, so adding the rows would count "
-            "lives again. Add up the deaths first, or choose in the options: "
-            f'"{name}={factor.classes[0]}".'
+            "lives again.",
+            (
+                "Add up the deaths first, or choose in the options: "
+                + keeping(name, factor.classes[0])
+                + "."
+            ),
         )
 
 

@@ -105,7 +105,7 @@ def experience_from_table(
     refuse_wide_ages(table, age, oldest, ages, in_years)
     inside = _inside(table, age, ages, "ages") & in_years
     if not inside.any():
-        raise table.argument.error("no row has those ages in those years. Widen the spans.")
+        raise table.argument.error("no row has those ages in those years.", "Widen the spans.")
     every_age, age, year = age, age[inside], year[inside]
     refuse_bands(table, "ages", every_age, age)
     refuse_bands(table, "years", year, year, allow_steps=stepped_years)
@@ -113,7 +113,7 @@ def experience_from_table(
     counts = read_counts(table, initial=initial)
     if counts.deaths.sum() > counts.exposure.sum():
         raise table.argument.error(
-            "total deaths exceed total exposure. Check that the two columns are not swapped."
+            "total deaths exceed total exposure.", "Check that the two columns are not swapped."
         )
     notes, summed_over = list(counts.notes), []
     cell = (year - year.min()) * (age.max() + 1) + age
@@ -167,8 +167,8 @@ def _inside(table: Table, values: IntArray, span: Span | None, what: str) -> Boo
         if what == "ages":
             refuse_bands(table, what, values, values[:1])
         raise table.argument.error(
-            f"it has {what} {values.min()}-{values.max()}, which do not cover "
-            f"{span[0]}-{span[1]}. Choose {what} inside that."
+            f"it has {what} {values.min()}-{values.max()}, which do not cover {span[0]}-{span[1]}.",
+            f"Choose {what} inside that.",
         )
     return (values >= span[0]) & (values <= span[1])
 
@@ -187,6 +187,7 @@ def _check_sums(table: Table, cell: IntArray, counts: Counts) -> list[str]:
     if not splitting and holds_its_own_totals(cell, counts.deaths, counts.exposure):
         raise table.argument.error(
             "at each age and year, one row is the total of the others, so adding the rows would "
-            "count lives twice. Keep either the totals or their parts."
+            "count lives twice.",
+            "Keep either the totals or their parts.",
         )
     return splitting

@@ -8,7 +8,7 @@ import numpy as np
 from xlmort import limits
 from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import XlmortError
-from xlmort.tables import margins
+from xlmort.tables import outline
 from xlmort.tables.columns import plain_numbers
 from xlmort.tables.reading.axes import to_age, to_middle_year, to_year
 from xlmort.tables.source import Source
@@ -44,13 +44,13 @@ class AgeYearGrid:
             down, across = np.argwhere(~holds.T if self.transposed else ~holds)[0]
             row, column = self.rows[down], self.columns[across]
             cell = show(self.source.rows[row][column])
-            raise self.source.error_at(row, column, f"{cell} {problem}")
+            raise self.source.error_at(row, column, f"{cell} " + problem)
 
 
 def tidy_grid(source: Source) -> AgeYearGrid | None:
     """All at once, a grid such as xlmort returns: a corner, and otherwise only numbers in order."""
     corner = source.rows[0][0]
-    if min(source.shape) < 2 or not (is_blank(corner) or margins.is_words(corner)):
+    if min(source.shape) < 2 or not (is_blank(corner) or outline.is_words(corner)):
         return None
     if isinstance(source.rows[0][1], str):
         return None
@@ -104,19 +104,20 @@ def read_grid(
 def grid_lines(source: Source) -> tuple[list[int], list[int]]:
     """The rows and columns of a grid, its labels first, without titles, totals and notes."""
     cells = source.rows
-    top = margins.header_of_grid(cells)
+    top = outline.header_of_grid(cells)
     if top is not None:
-        rows = [top, *margins.data_rows(cells, top)[0]]
+        rows = [top, *outline.data_rows(cells, top)[0]]
         columns = _used_columns(source, rows)
-        if margins.is_total(cells[top][columns[-1]]):
+        if outline.is_total(cells[top][columns[-1]]):
             columns.pop()
         if len(rows) > 1 and len(columns) > 1:
-            if margins.is_total(cells[rows[-1]][columns[0]]) and len(rows) > 2:
+            if outline.is_total(cells[rows[-1]][columns[0]]) and len(rows) > 2:
                 rows.pop()
             return rows, columns
     raise source.error(
-        "it is too small to be a table. Give ages down the first column and years across the "
-        "first row; refer to a spilled table with #, as in M2#."
+        "it is too small to be a table.",
+        "Give ages down the first column and years across the first row; refer to a spilled table "
+        "with #, as in M2#.",
     )
 
 
@@ -153,7 +154,7 @@ def read_axis(
     if repeats.size:
         again = order[repeats[0] + 1]
         row, column = cells[int(again)]
-        raise source.error_at(row, column, f"{values[again]} appears twice. Keep one.")
+        raise source.error_at(row, column, f"{values[again]} appears twice.", "Keep one.")
     return values[order], order.tolist()
 
 

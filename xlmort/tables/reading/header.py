@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from xlmort.errors import XlmortError, listing
-from xlmort.tables import margins
+from xlmort.tables import outline
 from xlmort.tables.age_bands import parse_age_band
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import class_key, header_key, loose_name, usual_name
@@ -26,18 +26,18 @@ def is_of_mortality(required: Sequence[str]) -> bool:
 def find_header(source: Source, required: Sequence[str]) -> int:
     """The first row that names every required column, or else the first widest row of words."""
     rows = source.rows
-    header = margins.header_naming(rows, required) if required else margins.header_of_words(rows)
+    header = outline.header_naming(rows, required) if required else outline.header_of_words(rows)
     if header is None and is_of_mortality(required):
-        header = margins.header_naming(rows, required, loose_name)
+        header = outline.header_naming(rows, required, loose_name)
     if header is not None:
         return header
     if not required:
-        raise source.error("it has no header row. Include the row that names the columns.")
+        raise source.error("it has no header row.", "Include the row that names the columns.")
     meaning = loose_name if is_of_mortality(required) else usual_name
     wanted = set(map(meaning, required))
     texts = [
         [cell for cell in rows[position] if isinstance(cell, str) and cell.strip()]
-        for position in margins.top_rows(rows)
+        for position in outline.top_rows(rows)
     ]
     best = max(texts, key=lambda row: len(wanted & set(map(meaning, row))), default=[])
     absent = [name for name in required if meaning(name) not in map(meaning, best)]
@@ -95,7 +95,7 @@ def _say_the_same(table: Table, name: str, columns: list[int]) -> bool:
     def meaning(cell: Cell) -> str:
         label = cell if isinstance(cell, str) else show(cell)
         band = parse_age_band(label) if name == "age" else None
-        return "total" if margins.is_total(cell) else class_key(name, str(band or label))
+        return "total" if outline.is_total(cell) else class_key(name, str(band or label))
 
     coded = [_at(table, name, column).distinct(name, meaning) for column in columns]
     first, *others = (np.array(meanings)[codes] for codes, meanings in coded)
@@ -106,7 +106,7 @@ def _chosen(table: Table, name: str, columns: list[int]) -> int:
     """The finest of several groupings, and its labels rather than its codes."""
     if name not in _KEYS and len(columns) > 1:
         both = " and ".join(show(table.headers[column]) for column in columns[:2])
-        raise table.argument.error(f"columns {both} could both be {name}. Head one {name}.")
+        raise table.argument.error(f"columns {both} could both be {name}.", f"Head one {name}.")
 
     def rank(column: int) -> tuple[bool, int]:
         is_code = header_key(table.headers[column]).endswith("code")
@@ -116,8 +116,9 @@ def _chosen(table: Table, name: str, columns: list[int]) -> int:
     numbers = np.unique(_at(table, name, column).plain_numbers(name))
     if name == "age" and numbers[-1] <= _MOST_NUMBERED_BANDS and (np.diff(numbers) == 1).all():
         raise XlmortError(
-            f"{table.argument.name}: {show(table.headers[column])} runs {numbers[0]:g} to "
-            f"{numbers[-1]:g}, which could be ages or the numbers of bands. Write each band as "
-            "its ages, such as 60-64, or if these are ages head the column age."
+            f"{show(table.headers[column])} runs {numbers[0]:g} to {numbers[-1]:g}, which could "
+            "be ages or the numbers of bands.",
+            "Write each band as its ages, such as 60-64, or if these are ages head the column age.",
+            where=table.argument.name,
         )
     return column

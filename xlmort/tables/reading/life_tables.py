@@ -46,6 +46,7 @@ def refuse_life_table(table: Table) -> None:
         deaths, exposure = (show(table.header(name)) for name in ("deaths", "exposure"))
         raise table.argument.error(
             f"this is a life table, where {deaths} and {exposure} are not observed deaths and "
-            "exposure. Use it as rates, or if they are, head them deaths and exposure and leave "
-            "out the life table's columns."
+            "exposure.",
+            "Use it as rates, or if they are, head them deaths and exposure and leave out the "
+            "life table's columns.",
         )

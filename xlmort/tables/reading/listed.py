@@ -9,8 +9,8 @@ import numpy as np
 
 from xlmort import limits
 from xlmort.arrays import IntArray
-from xlmort.errors import XlmortError, listing, suggest
-from xlmort.tables import margins
+from xlmort.errors import XlmortError, listing, option_error, suggest
+from xlmort.tables import outline
 from xlmort.tables.age_bands import parse_age_band
 from xlmort.tables.columns import combinations
 from xlmort.tables.reading.axes import read_years
@@ -27,6 +27,7 @@ from xlmort.tables.spelling import (
 )
 from xlmort.tables.table import Table
 from xlmort.tables.values import Cell, is_blank, show, to_published_number
+from xlmort.wording import keeping, setting
 
 VALUE = "the chosen column"
 """The name under which a listed table finds its values."""
@@ -48,11 +49,9 @@ class Choice:
     def refuse_for(self, source: Source) -> None:
         """For a source that is one table and no more."""
         if self.column:
-            raise XlmortError(f"options, column: {source.name} has no named columns. Remove it.")
+            raise option_error("column", f"{source.name} has no named columns.", "Remove it.")
         for key in self.filters:
-            raise XlmortError(
-                f"options: {show(key)} is not an option. {suggest(key, self.option_keys)}"
-            )
+            raise option_error("", f"{show(key)} is not an option.", suggest(key, self.option_keys))
 
 
 def find_listing(source: Source, names: Sequence[str]) -> int | None:
@@ -60,13 +59,13 @@ def find_listing(source: Source, names: Sequence[str]) -> int | None:
     rows = source.rows
     for meaning in (usual_name, loose_name):
         for name in filter(None, names):
-            if (header := margins.header_naming(rows, ("age", name), meaning)) is not None:
+            if (header := outline.header_naming(rows, ("age", name), meaning)) is not None:
                 return header
-    top = margins.top_rows(rows)
+    top = outline.top_rows(rows)
     for position, below in pairwise(top):
-        labels = {column: rows[position][column] for column in margins.filled(rows[position])}
+        labels = {column: rows[position][column] for column in outline.filled(rows[position])}
         ages = [column for column, label in labels.items() if loose_name(str(label)) == "age"]
-        all_words = len(labels) > 1 and all(map(margins.is_words, labels.values()))
+        all_words = len(labels) > 1 and all(map(outline.is_words, labels.values()))
         if ages and all_words and _is_age(rows[below][ages[0]]):
             return position
     return None
@@ -77,7 +76,7 @@ def value_columns(source: Source, header: int) -> list[int]:
     labels = source.rows[header]
     return [
         column
-        for column in margins.filled(labels)
+        for column in outline.filled(labels)
         if loose_name(str(labels[column])) not in ("age", "year", "sex")
         and any(_is_value(source, row[column]) for row in source.rows[header + 1 : header + 200])
     ]
@@ -99,7 +98,7 @@ def chosen_column(
         for spelling in (str.strip, header_key, usual_name):
             found = [n for n in columns if spelling(labels[n]) == spelling(choice.column)]
             if len(found) > 1:
-                raise source.error(f"two columns are headed {show(choice.column)}. Rename one.")
+                raise source.error(f"two columns are headed {show(choice.column)}.", "Rename one.")
             if found:
                 return found[0], choice
         raise source.error(
@@ -112,7 +111,7 @@ def chosen_column(
         if usual_name(key) != "sex" or "sex" in map(loose_name, labels):
             continue
         if wanted.casefold() == "m" and sexes.get("m") == "F":
-            raise source.error(f"its column M is for women. Write {key}=male or {key}=female.")
+            raise source.error("its column M is for women.", f"Write {key}=male or {key}=female.")
         sex = sexes.get(wanted.casefold(), class_key(key, wanted))
         found = [n for n in columns if sex in map(sexes.get, words[n])]
         if len(found) == 1:
@@ -120,21 +119,21 @@ def chosen_column(
             return found[0], replace(choice, filters=rest)
     if len(set(names)) == 1 < len(names):
         raise source.error(
-            f"several columns are headed {show(names[0])}. Select one table, or rename them."
+            f"several columns are headed {show(names[0])}.", "Select one table, or rename them."
         )
     if "value" in map(header_key, names):
         raise source.error(
-            "a column headed value is not known to hold rates of death or improvement. If it "
-            "does, head it q, m or improvement."
+            "a column headed value is not known to hold rates of death or improvement.",
+            "If it does, head it q, m or improvement.",
         )
     if len(columns) < 2:
         raise source.error(
-            "its columns need headers that say what they hold. Head them age and q, m, lx or "
-            "improvement."
+            "its columns need headers that say what they hold.",
+            "Head them age and q, m, lx or improvement.",
         )
     raise source.error(
-        f'it has several columns of values. Choose one, as in "column={names[0]}", from: '
-        f"{listing(names, 30)}."
+        "it has several columns of values.",
+        ("Choose one, as in " + setting(column=names[0]) + f", from: {listing(names, 30)}."),
     )
 
 
@@ -174,13 +173,13 @@ def chosen_class(table: Table, choice: Choice) -> Table:
 def lines_of_a_class(source: Source, choice: Choice) -> tuple[list[int], list[int]] | None:
     """The rows and columns of the chosen grid, if several are stacked with classes beside them."""
     for axis in ("age", "year"):
-        header = margins.header_naming(source.rows, [axis], loose_name)
-        if header is None or header != margins.header_of_grid(source.rows):
+        header = outline.header_naming(source.rows, [axis], loose_name)
+        if header is None or header != outline.header_of_grid(source.rows):
             continue
         labels = source.rows[header]
-        across = [n for n in margins.filled(labels) if not margins.is_words(labels[n])]
+        across = [n for n in outline.filled(labels) if not outline.is_words(labels[n])]
         named = [
-            label for label in labels if margins.is_words(label) and not margins.is_total(label)
+            label for label in labels if outline.is_words(label) and not outline.is_total(label)
         ]
         if len(across) > 1 and len(named) > 1 and not choice.column:
             table = with_stand_ins(table_below(source, header), (axis,))
@@ -217,8 +216,9 @@ def refuse_repeats(table: Table, axis: str, keys: list[IntArray]) -> None:
         name = min(splitting, key=lambda name: len(np.unique(table.codes(name))))
         classes = table.distinct(name, _in_full)[1]
         cure = (
-            f'Choose one sex or class at a time, as in "{name}={classes[0]}". The column holds: '
-            f"{listing(classes)}."
+            "Choose one sex or class at a time, as in "
+            + keeping(name, classes[0])
+            + f". The column holds: {listing(classes)}."
         )
     is_first = np.zeros(len(table), dtype=bool)
     is_first[np.unique(cell, return_index=True)[1]] = True

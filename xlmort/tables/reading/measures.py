@@ -13,6 +13,7 @@ from xlmort.tables.rows import M_OF_CERTAIN_DEATH
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import header_key, loose_name, usual_name
 from xlmort.tables.values import show
+from xlmort.wording import setting
 
 Q, M, SURVIVORS, UNSTATED = "q", "m", "lx", ""
 SURVIVOR_NAMES = (
@@ -72,24 +73,28 @@ def column_measure(source: Source, header: int, column: int) -> str:
     if header_key(label) == "m" and keys & _OTHER_SEXES:
         return UNSTATED
     if header_key(label) == "mx" and "M" in label and keys & _COMMUTATION:
-        raise source.error(f"beside Nx or Cx, {show(label)} is a commutation function. Give q.")
+        raise source.error(f"beside Nx or Cx, {show(label)} is a commutation function.", "Give q.")
     if measure := _measure_of_name(label) or _measure_in_words(label):
         if _DERIVED.search(label.casefold()):
-            raise source.error(f"{show(label)} is worked out from rates. Give q or m themselves.")
+            raise source.error(
+                f"{show(label)} is worked out from rates.", "Give q or m themselves."
+            )
         return measure
     words = [word.casefold() for word in words_in(label)]
     if "lx" in words:
         raise source.error(
-            f"{show(label)} could be survivors or the years that they live. Head survivors lx."
+            f"{show(label)} could be survivors or the years that they live.", "Head survivors lx."
         )
     meanings = {loose_name(word) for word in words if len(word) > 1 or len(words) == 1}
     if meanings & _OTHER_COLUMNS or (meanings & set(_NOT_RATES) and not meanings & _RATE_WORDS):
-        raise source.error(f"the column {show(label)} does not hold rates of death. Give q or m.")
+        raise source.error(
+            f"the column {show(label)} does not hold rates of death.", "Give q or m."
+        )
     is_hmd = [header_key(each) for each in labels if each] == _HMD_HEADER
     if is_hmd and any(_HMD_RATES.search(title.casefold()) for title in _titles(source, header)):
         return M
     if is_hmd or _EITHER_RATE.fullmatch(header_key(_UNIT.sub("", label.casefold()))):
-        raise source.error(f"{show(label)} could be q or m. Head the column with the one it is.")
+        raise source.error(f"{show(label)} could be q or m.", "Head the column with the one it is.")
     return UNSTATED
 
 
@@ -97,7 +102,7 @@ def corner_measure(grid: AgeYearGrid) -> str:
     """A grid of survivors is refused, as its columns are as often generations as years."""
     name = usual_name(_UNIT.sub("", _ASIDE.sub("", grid.corner).casefold()))
     if name in (*_NOT_RATES, *SURVIVOR_NAMES):
-        raise grid.source.error(f"its corner says {show(grid.corner)}. Give rates of death.")
+        raise grid.source.error(f"its corner says {show(grid.corner)}.", "Give rates of death.")
     if name in (Q, M):
         return name
     words = _ASIDE.sub("", grid.corner).casefold()
@@ -109,28 +114,34 @@ def in_units_of_one(grid: AgeYearGrid, measure: str, per: int | None) -> FloatAr
     corner = _ASIDE.sub("", grid.corner).casefold()
     given = grid.values[~np.isnan(grid.values)]
     if not given.size:
-        raise grid.source.error("it holds no rates. Check the column, the class and the range.")
+        raise grid.source.error("it holds no rates.", "Check the column, the class and the range.")
     grid.require(~(grid.values < 0), "is negative. Correct it.")
     if measure == SURVIVORS:
         if per is not None:
-            raise grid.source.error("survivors have no unit to state. Remove per.")
+            raise grid.source.error("survivors have no unit to state.", "Remove per.")
         return grid.values
     if per is None and _UNIT.search(corner):
         raise grid.source.error(
-            f'it is headed {show(grid.corner)}. State the unit in the options, as in "per=1000".'
+            f"it is headed {show(grid.corner)}.",
+            ("State the unit in the options, as in " + setting(per=1000) + "."),
         )
     if (per or 1) > 100 and 0 < given.max() <= 1 and grid.ages.max() >= _YOUNGEST_WITH_1_PER_1000:
-        raise grid.source.error(f"no rate is above 1, so they are not per {per}. Remove per.")
+        raise grid.source.error(f"no rate is above 1, so they are not per {per}.", "Remove per.")
     if usual_name(_UNIT.sub("", corner)) in _FORCES:
         raise grid.source.error(
-            f"it is headed {show(grid.corner)}. Put m there for a force of mortality that is "
-            "constant within each year of age."
+            f"it is headed {show(grid.corner)}.",
+            "Put m there for a force of mortality that is constant within each year of age.",
         )
     _refuse_contrary_titles(grid, measure, per)
     values = grid.values / (per or 1)
     if measure != M:
         grid.require(
-            ~(values > 1), 'is above 1, so not a probability. For rates per 1,000, add "per=1000".'
+            ~(values > 1),
+            (
+                "is above 1, so not a probability. For rates per 1,000, add "
+                + setting(per=1000)
+                + "."
+            ),
         )
     elif per is None:
         _require_believable_m(grid, given)
@@ -149,7 +160,8 @@ def as_q(values: FloatArray, measure: str, last_age: int, source: Source) -> Flo
     if (after > values).any():
         row = int(np.argwhere(after > values)[0, 0])
         raise source.error(
-            f"its survivors rise at age {last_age - len(values) + row + 2}. Check that they are lx."
+            f"its survivors rise at age {last_age - len(values) + row + 2}.",
+            "Check that they are lx.",
         )
     before = np.vstack([np.full(values.shape[1], np.nan), values[:-1]])
     is_last = np.cumsum(~np.isnan(after[::-1]), axis=0)[::-1] == 0
@@ -185,12 +197,16 @@ def _refuse_contrary_titles(grid: AgeYearGrid, measure: str, per: int | None) ->
         is_young = grid.ages.max() < _YOUNGEST_WITH_1_PER_1000
         if per is None and is_young and _UNIT_IN_TITLE.search(text):
             raise grid.source.error(
-                f'its title says {show(title)}. State the unit in the options, as in "per=1000", '
-                "or leave the title out of the range."
+                f"its title says {show(title)}.",
+                (
+                    "State the unit in the options, as in "
+                    + setting(per=1000)
+                    + ", or leave the title out of the range."
+                ),
             )
         if measure == UNSTATED and _M_IN_TITLE.search(text):
             raise grid.source.error(
-                f"its title says {show(title)}. Put m or q in the corner, or over the column."
+                f"its title says {show(title)}.", "Put m or q in the corner, or over the column."
             )
 
 
@@ -204,5 +220,11 @@ def _require_believable_m(grid: AgeYearGrid, given: FloatArray) -> None:
         old[:] = False
     grid.require(
         ~(grid.values > 1) | (grid.values == M_OF_CERTAIN_DEATH) | old,
-        'is too high for m. For rates per 1,000, add "per=1000"; if it is right, add "per=1".',
+        (
+            "is too high for m. For rates per 1,000, add "
+            + setting(per=1000)
+            + "; if it is right, add "
+            + setting(per=1)
+            + "."
+        ),
     )

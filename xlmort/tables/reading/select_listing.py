@@ -8,7 +8,7 @@ import numpy as np
 from xlmort import limits
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError
-from xlmort.tables import margins
+from xlmort.tables import outline
 from xlmort.tables.rates import Rates
 from xlmort.tables.reading import measures
 from xlmort.tables.reading.axes import read_years, to_single_age, to_year
@@ -29,7 +29,7 @@ def find_select_listing(source: Source) -> Table | None:
     if tidy_grid(source) is not None:
         return None
     for name in _DURATION_HEADERS:
-        if (header := margins.header_naming(source.rows, ("age", name))) is not None:
+        if (header := outline.header_naming(source.rows, ("age", name))) is not None:
             table = table_below(source, header)
             return table if is_select_listing(table) else None
     return None
@@ -76,7 +76,7 @@ def _years_and_rates(
     if columns:
         year = np.array([[source.convert(table.header_position, n, to_year) for n in columns]])
         if np.unique(year).size < year.size:
-            raise source.error("a year heads two columns. Keep one.")
+            raise source.error("a year heads two columns.", "Keep one.")
         measure = measures.Q if table.has("duration") else measures.M
         values = read_values(source, positions, columns)
     else:
@@ -105,5 +105,5 @@ def _to_duration(cell: Cell) -> int:
         return _ULTIMATE
     number = to_number(cell)
     if number is None or number % 1 or not 0 <= number <= limits.OLDEST_AGE:
-        raise XlmortError(f"{show(cell)} is not a duration. Give a policy year, or ultimate.")
+        raise XlmortError(f"{show(cell)} is not a duration.", "Give a policy year, or ultimate.")
     return int(number)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from xlmort.arrays import BoolArray, IntArray
-from xlmort.tables import margins
+from xlmort.tables import outline
 from xlmort.tables.reading.header import find_header, is_of_mortality, with_stand_ins
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import header_key, usual_name
@@ -35,14 +35,14 @@ def table_below(source: Source, header: int) -> Table:
     parts, aside = [], []
     for start, end in pairwise([*np.searchsorted(filled, tops).tolist(), len(filled)]):
         below = filled[start + 1 : end]
-        first, last = margins.ends_of_data(source.rows, header, _as_sequence(below))
+        first, last = outline.ends_of_data(source.rows, header, _as_sequence(below))
         parts.append(below[first:last])
         aside += [*below[:first].tolist(), *below[last:].tolist()]
     if len(parts) > 1:
         _refuse_overlap(source, parts)
     positions = np.concatenate(parts)
     if not positions.size:
-        raise source.error("there are no rows below the header. Select the data as well.")
+        raise source.error("there are no rows below the header.", "Select the data as well.")
     notes = [_not_data(source.rows[position]) for position in aside[:_MOST_ROWS_NAMED]]
     if len(aside) > _MOST_ROWS_NAMED:
         notes.append(f"Nor were {len(aside) - _MOST_ROWS_NAMED} more row(s) of notes.")
@@ -54,7 +54,7 @@ def without_subtotals(table: Table, required: Sequence[str]) -> Table:
     wanted = set(map(usual_name, required))
     for name in ("year", "age"):
         if (name in wanted or ("deaths" in wanted and table.has(name))) and table.holds_text(name):
-            codes, found = table.distinct(name, margins.is_subtotal)
+            codes, found = table.distinct(name, outline.is_subtotal)
             table = _without(table, np.array(found)[codes], f"totals over {table.header(name)}")
     if is_of_mortality(required):
         table = _without(table, _marked_as_totals(table), "subtotals")
@@ -66,12 +66,12 @@ def _marked_as_totals(table: Table) -> BoolArray:
     marked = np.zeros(len(table), dtype=bool)
     for name in table.names:
         if header_key(name) in ("note", "notes") and table.headers.count(name) == 1:
-            codes, found = table.distinct(name, margins.is_sum)
+            codes, found = table.distinct(name, outline.is_sum)
             marked |= np.array(found)[codes]
     if table.has("age") and np.isnan(table.plain_numbers("age").min()):
         codes, found = table.distinct("age", is_blank)
         for row in np.flatnonzero(np.array(found)[codes]).tolist():
-            marked[row] |= any(map(margins.is_subtotal, table.argument.rows[table.positions[row]]))
+            marked[row] |= any(map(outline.is_subtotal, table.argument.rows[table.positions[row]]))
     return marked
 
 
@@ -94,7 +94,7 @@ def _repeats(source: Source, header: int) -> list[int]:
     def spelt(cell: Cell) -> str:
         return "" if cell is None else str(cell).strip().casefold()
 
-    rows, columns = source.rows, margins.filled(source.rows[header])
+    rows, columns = source.rows, outline.filled(source.rows[header])
     if len(columns) < 2:
         return []
     names, later = list(map(spelt, rows[header])), source.rows_without_numbers
@@ -117,10 +117,11 @@ def _refuse_overlap(source: Source, parts: list[IntArray]) -> None:
                 again[0],
                 0,
                 f"this row and {len(again) - 1} more are also above the repeated header, so they "
-                "would count twice. Remove the overlap.",
+                "would count twice.",
+                "Remove the overlap.",
             )
         earlier |= rows.keys()
 
 
 def _not_data(row: Sequence[Cell]) -> str:
-    return f"The row {show(row[margins.filled(row)[0]])} was not read as data."
+    return f"The row {show(row[outline.filled(row)[0]])} was not read as data."

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlmort.tables import margins
+from xlmort.tables import outline
 from xlmort.tables.age_bands import UNKNOWN_AGES, AgeBand
 from xlmort.tables.columns import combinations
-from xlmort.tables.files import counted
+from xlmort.tables.files import unit_and_date
 from xlmort.tables.files.series import Curve, CurveKey, PublishedSeries, Quantity
 from xlmort.tables.files.table import FileTable, Value
 from xlmort.tables.reading.axes import look_banded, to_age_band
@@ -28,7 +28,7 @@ _MID_YEAR = "The population is at mid-year, and is taken as central exposure."
 
 
 @dataclass(frozen=True)
-class _HalfLayout:
+class _MeasureLayout:
     """`columns` gives the year or the sex that each column of values is for, if either.
 
     `label` is the header that names the quantity, if any. `about` is the title and the name.
@@ -43,19 +43,19 @@ class _HalfLayout:
 
 def quantities_in(table: FileTable) -> set[Quantity]:
     """What it holds of deaths, exposure, population and m, by its headers, title or name."""
-    return {half.holds for half in _find_halves(table)}
+    return {measure.holds for measure in _find_measures(table)}
 
 
-def halves_of(table: FileTable) -> list[PublishedSeries]:
-    if not (halves := _find_halves(table)):
+def series_in(table: FileTable) -> list[PublishedSeries]:
+    if not (measures := _find_measures(table)):
         return []
-    rows = table_below(Source(table.source, table.rows), halves[0].header)
+    rows = table_below(Source(table.source, table.rows), measures[0].header)
     rows = without_subtotals(with_stand_ins(rows, ["age"]), ["age", "deaths"])
-    return [_series(rows, half) for half in halves]
+    return [_series(rows, measure) for measure in measures]
 
 
-def _find_halves(table: FileTable) -> list[_HalfLayout]:
-    header = margins.header_naming(table.rows, ["age"], loose_name)
+def _find_measures(table: FileTable) -> list[_MeasureLayout]:
+    header = outline.header_naming(table.rows, ["age"], loose_name)
     if table.kind not in ("table", "rates") or header is None:
         return []
     labels = {n: str(label) for n, label in enumerate(table.rows[header])}
@@ -66,42 +66,42 @@ def _find_halves(table: FileTable) -> list[_HalfLayout]:
     sexes = {n: sex for n, label in labels.items() if (sex := _sex_in(label))}
     if table.kind == "rates" and len(sexes) < 2:
         rates = [n for n, label in labels.items() if usual_name(label) == "m"]
-        return [_HalfLayout("m", header, {n: (None, "")}, about) for n in rates if has_years]
+        return [_MeasureLayout("m", header, {n: (None, "")}, about) for n in rates if has_years]
     columns: dict[int, tuple[Cell, str]] = {
         n: (label, "")
         for n, label in enumerate(table.rows[header])
-        if counted.year_and_day(label) and not _quantity(str(label))
+        if unit_and_date.year_and_day(label) and not _quantity(str(label))
     }
     if not columns:
         if not has_years:
             return []
         if own := {n: holds for n, label in labels.items() if (holds := _quantity(label))}:
-            return _named_halves(header, own, labels, sexes, about)
+            return _named_measures(header, own, labels, sexes, about)
         columns = {n: (None, sex) for n, sex in sexes.items() if sex == labels[n].casefold()}
         plain = [n for n, label in labels.items() if header_key(label) in _PLAIN_VALUES]
         columns = columns or dict.fromkeys(plain * (len(plain) == 1), (None, ""))
     named = _quantity(title) or _quantity(table.name)
-    return [_HalfLayout(named, header, columns, about)] if named and columns else []
+    return [_MeasureLayout(named, header, columns, about)] if named and columns else []
 
 
-def _named_halves(
+def _named_measures(
     header: int, own: dict[int, Quantity], labels: dict[int, str], sexes: dict[int, str], about: str
-) -> list[_HalfLayout]:
+) -> list[_MeasureLayout]:
     """Where headers name the quantities, perhaps with a sex, as in `Male deaths`."""
     by_sex = {n: holds for n, holds in own.items() if n in sexes}
     if len(by_sex) > 1:
-        halves = []
+        measures = []
         for holds in dict.fromkeys(by_sex.values()):
             columns = [n for n in by_sex if by_sex[n] == holds]
             label = " ".join(labels[n] for n in columns)
-            halves.append(
-                _HalfLayout(holds, header, {n: (None, sexes[n]) for n in columns}, about, label)
+            measures.append(
+                _MeasureLayout(holds, header, {n: (None, sexes[n]) for n in columns}, about, label)
             )
-        return halves
-    if len(own) > 1 and not any(counted.day_named(labels[n]) for n in own):
+        return measures
+    if len(own) > 1 and not any(unit_and_date.day_named(labels[n]) for n in own):
         return []
     return [
-        _HalfLayout(holds, header, {n: (None, "")}, about, labels[n]) for n, holds in own.items()
+        _MeasureLayout(holds, header, {n: (None, "")}, about, labels[n]) for n, holds in own.items()
     ]
 
 
@@ -124,11 +124,11 @@ def _quantity(text: str) -> Quantity | None:
     )
 
 
-def _series(table: Table, half: _HalfLayout) -> PublishedSeries:
-    source, columns = table.argument, half.columns
+def _series(table: Table, measure: _MeasureLayout) -> PublishedSeries:
+    source, columns = table.argument, measure.columns
     units = [str(c) for h in table.names if header_key(h) in _UNITS for c in set(table.cells(h))]
-    counted.refuse_other_units(source.name, " ".join([half.label, half.about, *units]))
-    classes = _class_columns(table, half)
+    unit_and_date.refuse_other_units(source.name, " ".join([measure.label, measure.about, *units]))
+    classes = _class_columns(table, measure)
     labels = [_classes(table, header) for header in classes]
     sexes = _sexes(table, [sex for _, sex in columns.values() if sex])
     years = table.cells("year") if table.has("year") else [None] * len(table)
@@ -142,24 +142,28 @@ def _series(table: Table, half: _HalfLayout) -> PublishedSeries:
             continue
         band = source.convert(position, table.index("age"), to_age_band)
         for column, (year_across, sex) in columns.items():
-            if (dated := counted.year_and_day(year := year_across or years[row])) is None:
-                raise source.error_at(position, 0, f"{show(year)} is not a year. Correct it.")
+            if (dated := unit_and_date.year_and_day(year := year_across or years[row])) is None:
+                raise source.error_at(position, 0, f"{show(year)} is not a year.", "Correct it.")
             days.add(dated[1])
             of_sex = [sexes.get(sex, sex)] if sex else []
             key = ((*(each[row] for each in labels), *of_sex), float(dated[0]))
             if band in (curve := curves.setdefault(key, {})):
-                raise source.error_at(position, column, f"age {band} is repeated. Keep one row.")
+                raise source.error_at(position, column, f"age {band} is repeated.", "Keep one row.")
             curve[band] = source.convert(position, column, to_published_number)
     largest = max((value or 0 for curve in curves.values() for value in curve.values()), default=0)
-    if half.holds == "deaths" and 0 < largest < 1:
-        raise source.error("its numbers are all below 1, so are not deaths. Give counts.")
+    if measure.holds == "deaths" and 0 < largest < 1:
+        raise source.error("its numbers are all below 1, so are not deaths.", "Give counts.")
     notes = [f"In {source.name}, {unknown} row(s) of unknown age are left out."] * bool(unknown)
-    holds = half.holds
-    day = counted.day_counted(days, half.label, half.about) if holds == "population" else ""
-    if day == counted.MID_YEAR:
+    holds = measure.holds
+    day = (
+        unit_and_date.day_counted(days, measure.label, measure.about)
+        if holds == "population"
+        else ""
+    )
+    if day == unit_and_date.MID_YEAR:
         holds, notes = "exposure", [*notes, _MID_YEAR]
-    elif day in (counted.NEW_YEAR, counted.YEAR_END):
-        holds, later = "1 January", day == counted.YEAR_END
+    elif day in (unit_and_date.NEW_YEAR, unit_and_date.YEAR_END):
+        holds, later = "1 January", day == unit_and_date.YEAR_END
         curves = {(key[0], float(str(key[1])) + later): curve for key, curve in curves.items()}
     names = ["sex" if loose_name(each) == "sex" else each for each in classes]
     names += ["sex"] * any(sex for _, sex in columns.values())
@@ -168,9 +172,9 @@ def _series(table: Table, half: _HalfLayout) -> PublishedSeries:
     )
 
 
-def _class_columns(table: Table, half: _HalfLayout) -> list[str]:
+def _class_columns(table: Table, measure: _MeasureLayout) -> list[str]:
     """Those of text. Where rows still repeat, also those of codes that each run over many ages."""
-    keys = {table.find("age"), table.find("year"), *half.columns}
+    keys = {table.find("age"), table.find("year"), *measure.columns}
     others = [name for n, name in enumerate(table.headers) if name and n not in keys]
     classes = [
         name
@@ -200,7 +204,7 @@ def _sexes(table: Table, labels: list[str]) -> dict[str, str]:
     sexes = sexes_among(labels, table.names)
     if "m" in sexes and "v" in set(map(str.casefold, labels)) - sexes.keys():
         raise table.argument.error(
-            "beside V, its M is a man in Dutch but a woman in Spanish. Write male and female."
+            "beside V, its M is a man in Dutch but a woman in Spanish.", "Write male and female."
         )
     return sexes
 

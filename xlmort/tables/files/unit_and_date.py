@@ -8,6 +8,7 @@ from contextlib import suppress
 from xlmort.errors import XlmortError
 from xlmort.tables.reading.axes import to_year
 from xlmort.tables.values import Cell
+from xlmort.wording import setting
 
 NEW_YEAR, MID_YEAR, YEAR_END = "01-01", "07-01", "12-31"
 _WORDS_FOR = {
@@ -68,11 +69,15 @@ def refuse_other_units(name: str, about: str) -> None:
     """The joined table has plain headers, so whatever qualifies its numbers would be lost."""
     if multiple := _MULTIPLE.search(about.casefold()):
         raise XlmortError(
-            f"{name} says '{multiple[0].lstrip('(')}', so its numbers may not count single lives. "
-            "Multiply them out if need be, and remove those words."
+            f"{name} says '{multiple[0].lstrip('(')}', so its numbers may not count single lives.",
+            "Multiply them out if need be, and remove those words.",
         )
     if re.search(r"initial.?expos", about, re.I):
         raise XlmortError(
-            f"{name} holds initial exposure. Call it just exposure, and then give functions the "
-            'option "exposure=initial".'
+            f"{name} holds initial exposure.",
+            (
+                "Call it just exposure, and then give functions the option "
+                + setting(exposure="initial")
+                + "."
+            ),
         )

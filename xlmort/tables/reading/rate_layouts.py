@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlmort.arrays import FloatArray, IntArray
-from xlmort.tables import margins
+from xlmort.tables import outline
 from xlmort.tables.rates import NATURAL_END_AGE, Rates, regular_step
 from xlmort.tables.reading import measures
 from xlmort.tables.reading.axes import (
@@ -41,6 +41,7 @@ from xlmort.tables.source import Source
 from xlmort.tables.spelling import header_key, loose_name
 from xlmort.tables.table import Table
 from xlmort.tables.values import Cell, is_blank, show, to_number, to_published_number
+from xlmort.wording import function
 
 _USUAL_COLUMNS = (measures.Q, measures.M, *measures.SURVIVOR_NAMES)
 
@@ -66,7 +67,7 @@ class PublishedRates:
 def holds_experience(source: Source) -> bool:
     """Whether it has columns of deaths and exposure that are not those of a life table."""
     required = ("age", "deaths", "exposure")
-    header = margins.header_naming(source.rows, required, loose_name)
+    header = outline.header_naming(source.rows, required, loose_name)
     if header is None:
         return False
     if {"deaths", "exposure"} <= {header_key(str(cell)) for cell in source.rows[header]}:
@@ -81,9 +82,9 @@ def holds_rates(source: Source) -> bool:
     if (header := find_listing(source, _USUAL_COLUMNS)) is not None:
         names = {loose_name(str(cell)) for cell in source.rows[header]}
         return bool(names & set(_USUAL_COLUMNS) or not names & {"deaths", "exposure"})
-    header = margins.header_of_grid(source.rows)
+    header = outline.header_of_grid(source.rows)
     if header is None or not (
-        is_blank(corner := source.rows[header][0]) or margins.is_words(corner)
+        is_blank(corner := source.rows[header][0]) or outline.is_words(corner)
     ):
         return False
     labels = [show(cell).strip("'") for cell in source.rows[header][1:] if not is_blank(cell)]
@@ -98,7 +99,7 @@ def abridged_rates(source: Source, per: int | None, choice: Choice) -> Published
     with source.blamed():
         found = published_rates(source, per, choice)
     if isinstance(found, Rates):
-        raise source.error("a select table has single ages already. Use it as it is.")
+        raise source.error("a select table has single ages already.", "Use it as it is.")
     return found
 
 
@@ -123,7 +124,7 @@ def rates_from_table(table: Table, per: int | None = None) -> Rates:
     """Rates from the rows of one class, with columns age, perhaps year, and q, m or lx."""
     column = measures.usual_column(table.headers)
     if column is None:
-        raise table.argument.error("it needs just one column headed q, m or lx. Head one so.")
+        raise table.argument.error("it needs just one column headed q, m or lx.", "Head one so.")
     measure = measures.column_measure(table.argument, table.header_position, column)
     chosen = replace(table, stand_ins={**table.stand_ins, VALUE: column})
     with table.argument.blamed():
@@ -144,8 +145,8 @@ def published_rates(source: Source, per: int | None, choice: Choice) -> Publishe
         if header_key(str(corner)) in ("qselect", "mselect"):
             return _select(source, rows, columns, per)
         _refuse_scale(source, [corner, *labels])
-        if len(labels) == 1 and (margins.is_words(labels[0]) or _is_data(corner)):
-            raise source.error("two columns of rates need headers. Head them age and q (or m).")
+        if len(labels) == 1 and (outline.is_words(labels[0]) or _is_data(corner)):
+            raise source.error("two columns of rates need headers.", "Head them age and q (or m).")
         grid = read_grid(source, lambda cell: to_age_band(cell).low, lines, to_middle_year)
     else:
         choice.refuse_for(source)
@@ -159,11 +160,13 @@ def published_rates(source: Source, per: int | None, choice: Choice) -> Publishe
 
 def _refuse_scale(source: Source, labels: list[Cell]) -> None:
     if "improvement" in (header_key(str(cell)) for cell in labels):
-        raise source.error("this is an improvement scale, not rates. See MORT_IMPROVE.")
+        raise source.error(
+            "this is an improvement scale, not rates.", "See " + function("improve") + "."
+        )
 
 
 def _is_data(corner: Cell) -> bool:
-    return not is_blank(corner) and not margins.is_words(corner)
+    return not is_blank(corner) and not outline.is_words(corner)
 
 
 def _listed(source: Source, header: int, per: int | None, choice: Choice) -> PublishedRates:
@@ -173,7 +176,9 @@ def _listed(source: Source, header: int, per: int | None, choice: Choice) -> Pub
     if usual is None and not choice.column:
         _refuse_scale(source, list(labels))
         if holds_experience(source):
-            raise source.error("this is experience, not rates. Put it through MORT_CRUDE.")
+            raise source.error(
+                "this is experience, not rates.", "Put it through " + function("crude_rates") + "."
+            )
     column, choice = chosen_column(source, header, usual, choice)
     measure = measures.column_measure(source, header, column)
     return _of_rows(listed_table(source, header, column, choice), measure, per)
@@ -209,14 +214,16 @@ def _of_rows(table: Table, measure: str, per: int | None) -> PublishedRates:
 def _at_single_ages(found: PublishedRates, source: Source) -> Rates:
     ages, years = found.youngest, found.years
     if found.is_banded:
-        raise source.error(f"its ages are in bands. {UNGROUP}.")
+        raise source.error("its ages are in bands.", f"{UNGROUP}.")
     q = measures.as_q(found.values, found.measure, int(ages[-1]), source)
     is_open = (found.oldest == OPEN) & (ages < NATURAL_END_AGE)
     if is_open[:-1].any():
-        raise source.error(f"{ages[is_open][0]}+ overlaps the ages above it. Remove one of them.")
+        raise source.error(
+            f"{ages[is_open][0]}+ overlaps the ages above it.", "Remove one of them."
+        )
     has_rates = np.flatnonzero(~np.isnan(q).all(axis=1) & ~is_open)
     if not has_rates.size:
-        raise source.error("it has no rate for a single age. Check the ages and the column.")
+        raise source.error("it has no rate for a single age.", "Check the ages and the column.")
     kept = slice(has_rates[0], has_rates[-1] + 1)
     return with_every_year(ages[kept], q[kept], years)
 
