@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from xlmort.arrays import BoolArray
-from xlmort.wording import Host, among_options, worded
+from xlmort.wording import Host, among_options, phrase, worded
 
 _OPTIONS = "options"
 
@@ -24,6 +24,11 @@ class XlmortError(ValueError):
         self.what, self.cure, self.where, self.about = what, cure, where, about or where
 
     def __str__(self) -> str:
+        return self.message
+
+    @property
+    def message(self) -> str:
+        """The whole of it with its terms kept, for a note or for part of another error."""
         said = self.what + " " + self.cure if self.cure else self.what
         return self.where + ": " + said if self.where else said
 
@@ -40,9 +45,20 @@ class XlmortError(ValueError):
             return self
         return self.at(where + ": " + self.where if self.where else where, about or where)
 
+    def after(self, context: str) -> "XlmortError":
+        """The same fault, with some words before what is wrong."""
+        return XlmortError(context + self.what, self.cure, where=self.where, about=self.about)
+
     def worded(self, host: Host) -> "XlmortError":
         what, cure, where = (worded(each, host) for each in (self.what, self.cure, self.where))
         return XlmortError(what, cure, where=where, about=self.about)
+
+
+class UnknownFilterError(XlmortError):
+    """A name that is neither an option nor a column to filter by."""
+
+    def __init__(self, what: str, cure: str = "") -> None:
+        super().__init__(what, cure, where=among_options(), about=_OPTIONS)
 
 
 def option_error(key: str, what: str, cure: str = "") -> XlmortError:
@@ -84,7 +100,7 @@ class Faults:
         self.failed[row] = True
         if row not in self.problems:
             self.problems[row] = XlmortError(problem) if isinstance(problem, str) else problem
-            self.reasons[row] = str(problem) if isinstance(problem, XlmortError) else problem
+            self.reasons[row] = problem.message if isinstance(problem, XlmortError) else problem
 
     def raise_first(self) -> None:
         if self.problems:
@@ -117,3 +133,11 @@ def spans(numbers: Iterable[int]) -> str:
         else:
             runs.append([number, number])
     return " ".join(str(low) if low == high else f"{low}-{high}" for low, high in runs)
+
+
+def setting_years(key: str, years: Iterable[int], weight: int | None = None) -> str:
+    """An option that lists some years, or that gives them all one weight."""
+    listed = sorted({int(year) for year in years})
+    if weight is None:
+        return phrase(f'"{key}={spans(listed)}"', f"{key}={listed}")
+    return phrase(f'"{key}={spans(listed)}:{weight}"', f"{key}={dict.fromkeys(listed, weight)}")

@@ -107,6 +107,19 @@ def setting(**given: object) -> Words:
     return Words(Term("setting", key, value))
 
 
+def unquoted(**given: object) -> Words:
+    """A setting that a formula's message shows without quotation marks."""
+    ((key, value),) = given.items()
+    return phrase(f"{key}={option_text(value)}", in_python(Term("setting", key, value)))
+
+
+def settings(**given: object) -> Words:
+    """Several options that are given together."""
+    in_cells = "; ".join(f"{key}={option_text(value)}" for key, value in given.items())
+    keywords = ", ".join(f"{key}={python_text(value)}" for key, value in given.items())
+    return phrase(f'"{in_cells}"', keywords)
+
+
 def keeping(column: str, wanted: object) -> Words:
     """A filter, as the user would write it."""
     return Words(Term("filter", column, wanted))

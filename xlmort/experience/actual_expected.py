@@ -126,7 +126,7 @@ def expected_rates(
         raise XlmortError(
             f"At ages {spans(age[~(q < 1)])} the rates are 1 or unpublished, so give no expected "
             "deaths.",
-            "Leave those out with an option such as age=20-99.",
+            "Leave those out with " + "a filter such as " + keeping("age", (20, 99)) + ".",
         )
     return m_from_q(q)
 
@@ -136,6 +136,6 @@ def _positions(axis: IntArray, values: IntArray, what: str) -> IntArray:
     if outside.any():
         raise XlmortError(
             f"There is exposure at {what} {spans(values[outside])}, which the rates lack.",
-            ("Extend the rates, or add the option " + keeping(what, f"{axis[0]}-{axis[-1]}") + "."),
+            (("Extend the rates, or add ") + keeping(what, f"{axis[0]}-{axis[-1]}") + "."),
         )
     return np.asarray(values - axis[0], dtype=np.int64)

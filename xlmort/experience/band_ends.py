@@ -11,7 +11,7 @@ from xlmort.experience.composite_link import Bands
 from xlmort.tables.age_bands import AgeBand
 from xlmort.tables.rates import NATURAL_END_AGE
 from xlmort.tables.reading.axes import OPEN, look_banded
-from xlmort.wording import setting
+from xlmort.wording import setting, unquoted
 
 _YOUNGEST_TAKEN_AS_OPEN = 75
 _AGES_OF_CONTEXT = 20
@@ -73,7 +73,9 @@ def band_ends(
         if is_open := bool(high[-1] == OPEN):
             high[-1] = max(low[-1], NATURAL_END_AGE) if last_age is None else last_age
             if high[-1] < low[-1]:
-                raise XlmortError(f"last_age={last_age} is below the band {low[-1]}+.", "Raise it.")
+                raise XlmortError(
+                    unquoted(last_age=last_age) + f" is below the band {low[-1]}+.", "Raise it."
+                )
         if len(low) < _FEWEST_BANDS and (high > low).any():
             raise XlmortError(
                 f"a year or class has only {len(low)} band(s) of ages, too few to show a curve.",

@@ -10,6 +10,7 @@ from xlmort import limits
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError, spans
 from xlmort.experience.graduation import GroupedExperience, Smoother
+from xlmort.wording import option
 
 _ONE_IN = 4
 _Rows = tuple[IntArray, IntArray]
@@ -65,7 +66,7 @@ def choose(trials: Sequence[Trial], *, by_deviance: bool = False, guard: bool = 
     if not allowed:
         raise XlmortError(
             "Every setting has a train RMSE below its test RMSE.",
-            "Try smoother settings, or remove the option guard.",
+            "Try smoother settings, or remove " + option("guard") + ".",
         )
     errors = [trial.test.deviance if by_deviance else trial.test.rmse for trial in allowed]
     if all(error is None for error in errors):

@@ -10,7 +10,7 @@ from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import XlmortError, suggest
 from xlmort.tables.experience import Span
 from xlmort.tables.rates import Rates, m_from_q, q_from_m
-from xlmort.wording import setting
+from xlmort.wording import setting, unquoted
 
 KANNISTO, COALE_KISKER, DENUIT_GODERNIAUX = METHODS = (
     "Kannisto",
@@ -79,7 +79,7 @@ def close(
         from_age = rates.last_age + (max_age != rates.last_age)
     if not rates.first_age < from_age <= rates.last_age + 1:
         raise XlmortError(
-            f"from_age={from_age} does not join the table.",
+            unquoted(from_age=from_age) + " does not join the table.",
             f"Choose from {rates.first_age + 1} to {rates.last_age + 1}.",
         )
     if not from_age <= max_age <= limits.OLDEST_AGE:
@@ -155,7 +155,9 @@ def _coale_kisker(
 def _denuit_goderniaux(ages: IntArray, q: FloatArray, older: IntArray, omega: int) -> FloatArray:
     """log q = c (omega - age)^2, by least squares."""
     if omega <= max(ages[-1], older.max(initial=0)):
-        raise XlmortError(f"omega={omega} is below the last age.", "Choose max_age or more.")
+        raise XlmortError(
+            unquoted(omega=omega) + " is below the last age.", "Choose max_age or more."
+        )
     distance = (omega - ages.astype(float)) ** 2
     curvature = distance @ np.log(q) / (distance @ distance)
     return np.asarray(np.exp(np.outer((omega - older) ** 2, curvature)))

@@ -16,7 +16,7 @@ from xlmort.errors import Faults, XlmortError
 from xlmort.life.basis import ULTIMATE, Basis, why_short
 from xlmort.life.fractional import UDD, surviving, years_lived
 from xlmort.tables.columns import combinations
-from xlmort.wording import function, setting
+from xlmort.wording import function, setting, unquoted
 
 __all__ = ["ULTIMATE", "Basis", "Survival", "locate", "survival", "table_q"]
 
@@ -150,8 +150,9 @@ def survival(
         faults.flag(
             is_dead,
             lambda i: XlmortError(
-                f"q is 1 at {whole_age[i]}, so under fractional={basis.fractional} nobody "
-                f"lives to {age[i]:g}.",
+                f"q is 1 at {whole_age[i]}, so under "
+                + unquoted(fractional=basis.fractional)
+                + f" nobody lives to {age[i]:g}.",
                 "Choose a younger age.",
                 where="age",
             ),

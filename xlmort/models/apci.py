@@ -74,7 +74,7 @@ def fit_apci(
     used = exposure.reshape(experience.exposure.shape) > 0
     if min(used.any(axis=0).sum(), used.any(axis=1).sum()) < _FEWEST or not deaths.any():
         raise XlmortError(
-            f"APCI needs deaths, and {_FEWEST} ages and years or more. Widen the spans."
+            f"APCI needs deaths, and {_FEWEST} ages and years or more.", "Widen the spans."
         )
     design, sizes = _design(experience)
     with one_blas_thread():
@@ -98,7 +98,7 @@ def fit_apci(
             if np.abs(step).max() < _TOLERANCE * max(1, 10 ** (max(smoothing.values()) - 9)):
                 break
         else:
-            raise XlmortError("The APCI fit did not converge. Narrow the ages, or smooth more.")
+            raise XlmortError("The APCI fit did not converge.", "Narrow the ages, or smooth more.")
         effective = float(np.trace(np.linalg.solve(information + penalty, information)))
     terms = dict(zip(sizes, np.split(values, np.cumsum([*sizes.values()])[:-1]), strict=True))
     deviances = LIKELIHOODS["log"].unit_deviances(deaths, exposure * np.exp(log_m), exposure)
@@ -111,7 +111,8 @@ def _weights(experience: Experience, given: Mapping[int, float]) -> FloatArray:
     if outside := set(given) - set(experience.years.tolist()):
         raise XlmortError(
             f"The years {spans(outside)[:80]} are not among those fitted, "
-            f"{spans(experience.years)}. Remove them from exclude and weights."
+            f"{spans(experience.years)}.",
+            "Remove them from exclude and weights.",
         )
     return np.array([given.get(year, 1.0) for year in experience.years.tolist()])
 

@@ -109,14 +109,14 @@ def named_model(
     """A standard model, or one of the variants of RH and M8."""
     model = MODELS.get(name.upper())
     if model is None:
-        raise XlmortError(f"'{name}' is not a model. {suggest(name, MODELS)}")
+        raise XlmortError(f"'{name}' is not a model.", suggest(name, MODELS))
     if free_cohort_loading:
         if model is not RH:
-            raise XlmortError(f"{model.name} has no free cohort loading. Choose RH.")
+            raise XlmortError(f"{model.name} has no free cohort loading.", "Choose RH.")
         unit_sum = Constraint("cohort_loading", total=1)
         model = replace(model, cohort=FREE, constraints=(*model.constraints, unit_sum))
     if xc is not None:
         if model is not M8:
-            raise XlmortError(f"{model.name} has no age xc. Choose M8.")
+            raise XlmortError(f"{model.name} has no age xc.", "Choose M8.")
         model = replace(model, cohort=lambda ages: xc - ages)
     return model if link == model.link else replace(model, link=link)

@@ -12,6 +12,7 @@ from xlmort.models.parameters import cohort_positions
 from xlmort.models.specification import Model
 from xlmort.tables.experience import Experience
 from xlmort.tables.rates import regular_step
+from xlmort.wording import function, unquoted
 
 
 def with_years_between_steps(
@@ -26,13 +27,15 @@ def with_years_between_steps(
         return exclude
     if model.static_age and model.cohort is not None:
         raise XlmortError(
-            f"With years in steps, {model.name} cannot tell an age from its cohorts. Choose LC, "
-            "CBD, M6 or M7."
+            f"With years in steps, {model.name} cannot tell an age from its cohorts.",
+            "Choose LC, CBD, M6 or M7.",
         )
     return [*exclude, *between]
 
 
-def weighted_cells(experience: Experience, clip: int = 0, exclude: Sequence[int] = ()) -> BoolArray:
+def weighted_cells(
+    experience: Experience, clip: int = 0, exclude: Sequence[int] = (), *, needed: str = "exposure"
+) -> BoolArray:
     """Cells with exposure, less excluded years and the `clip` first and last cohorts.
 
     Cohorts are counted within the years kept. Otherwise excluding the last years would use up the
@@ -42,38 +45,43 @@ def weighted_cells(experience: Experience, clip: int = 0, exclude: Sequence[int]
     limits.FIT_YEARS.check(len(years))
     if outside := [year for year in exclude if not years[0] <= year <= years[-1]]:
         raise XlmortError(
-            f"The excluded years {spans(outside)} are not among those fitted, {spans(years)}. "
-            "Remove them from exclude."
+            f"The excluded years {spans(outside)} are not among those fitted, {spans(years)}.",
+            "Remove them from exclude.",
         )
     kept_years = np.ones(len(years), dtype=bool)
     kept_years.put([year - years[0] for year in exclude], False)
     if len(ages) < 2 or np.count_nonzero(kept_years) < 2:
-        raise XlmortError("A fit needs at least two ages and two years. Widen the spans.")
+        raise XlmortError("A fit needs at least two ages and two years.", "Widen the spans.")
     weighted: BoolArray = (experience.exposure > 0) & kept_years
     if not weighted.all():
-        _refuse_gaps(experience, weighted, kept_years)
+        _refuse_gaps(experience, weighted, kept_years, needed)
     if not clip:
         return weighted
     first, last = kept_years.nonzero()[0][[0, -1]]
     if not 0 <= clip <= (most := min(len(ages) - 1, last - first)):
         raise XlmortError(
-            f"clip={clip} would leave an age or a year with no cells. Choose from 0 to {most}."
+            unquoted(clip=clip) + " would leave an age or a year with no cells.",
+            f"Choose from 0 to {most}.",
         )
     cohorts = cohort_positions(*weighted.shape)
     eldest, youngest = int(cohorts[-1, first]) + clip, int(cohorts[0, last]) - clip
     return weighted & (cohorts >= eldest) & (cohorts <= youngest)
 
 
-def _refuse_gaps(experience: Experience, weighted: BoolArray, kept_years: BoolArray) -> None:
+def _refuse_gaps(
+    experience: Experience, weighted: BoolArray, kept_years: BoolArray, needed: str
+) -> None:
     if (empty := experience.ages[~weighted.any(axis=1)]).size:
         raise XlmortError(
-            f"There is no exposure at ages {spans(empty)[:80]}. The models need single ages "
-            "without gaps, not bands: choose ages that all have exposure, or see MORT_UNGROUP."
+            f"There is no {needed} at ages {spans(empty)[:80]}.",
+            "The models need single ages without gaps, not bands: choose ages that all have "
+            f"{needed}, or see " + function("ungroup") + ".",
         )
     if (empty := experience.years[kept_years & ~weighted.any(axis=0)]).size:
         raise XlmortError(
-            f"There is no exposure in the years {spans(empty)[:80]}. The models need single "
-            "years, not bands: choose a span without gaps, or name missing years in exclude."
+            f"There is no {needed} in the years {spans(empty)[:80]}.",
+            "The models need single years, not bands: choose a span without gaps, or name "
+            "missing years in exclude.",
         )
 
 
@@ -85,13 +93,15 @@ def refuse_deathless(model: Model, experience: Experience, weighted: BoolArray) 
     by_age = model.static_age or not model.is_linear
     if by_age and (empty := experience.ages[~died.any(axis=1)]).size:
         raise XlmortError(
-            f"There are no deaths in any year at ages {spans(empty)[:80]}, so {model.name} would "
-            "give them zero mortality. Narrow the ages, use MORT_SMOOTH, or choose CBD or M6."
+            f"There are no deaths in any year at ages {spans(empty)[:80]}, so {model.name} "
+            "would give them zero mortality.",
+            "Narrow the ages, use " + function("smooth") + ", or choose CBD or M6.",
         )
     if (empty := experience.years[weighted.any(axis=0) & ~died.any(axis=0)]).size:
         raise XlmortError(
-            f"There are no deaths at any age in {spans(empty)[:80]}, so {model.name} would give "
-            "zero mortality then. Narrow the years, or name those in exclude."
+            f"There are no deaths at any age in {spans(empty)[:80]}, so {model.name} would "
+            "give zero mortality then.",
+            "Narrow the years, or name those in exclude.",
         )
 
 

@@ -69,7 +69,7 @@ def fit_coherent(groups: Mapping[str, Experience], exclude: Sequence[int] = ()) 
         try:
             fitted[name] = _fit_group(experience, pooled.exposure, common)
         except XlmortError as problem:
-            raise XlmortError(f"In the group {name}: {problem}") from None
+            raise problem.after(f"In the group {name}: ") from None
     return Coherent(common, fitted)
 
 

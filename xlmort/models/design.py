@@ -174,7 +174,7 @@ def fixed_loading(loading: AgeLoading, ages: IntArray) -> FloatArray:
         return np.ones(len(ages))
     values = np.asarray(loading(ages.astype(float)), dtype=float)
     if values.shape != ages.shape or not np.isfinite(values).all():
-        raise XlmortError("An age loading must give one finite number for each age. Correct it.")
+        raise XlmortError("An age loading must give one finite number for each age.", "Correct it.")
     return values
 
 

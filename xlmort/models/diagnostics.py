@@ -42,9 +42,9 @@ def residuals(fit: Fit, experience: Experience) -> Residuals:
     if not (
         np.array_equal(fit.ages, experience.ages) and np.array_equal(fit.years, experience.years)
     ):
-        raise XlmortError("The experience has other ages or years than the fit. Give its own.")
+        raise XlmortError("The experience has other ages or years than the fit.", "Give its own.")
     if not fit.dispersion or fit.dispersion < 1e-12:
-        raise XlmortError("The fit is exact, so it has no residuals to scale. Fit more cells.")
+        raise XlmortError("The fit is exact, so it has no residuals to scale.", "Fit more cells.")
     weighted = weighted_cells(experience, fit.clip, fit.exclude)
     deaths = experience.deaths
     exposure = fit.likelihood.exposure(deaths, experience.exposure)

@@ -24,8 +24,13 @@ from xlmort.models.starts import starting_values
 from xlmort.tables.experience import Experience
 from xlmort.tables.values import Cell
 from xlmort.threads import one_blas_thread
+from xlmort.wording import unquoted
 
 USUAL, HUNT_VILLEGAS, AUTO = "usual", "hunt-villegas", "auto"
+TURNED_TO_HUNT_VILLEGAS = (
+    "Under the usual constraints the parameters ran away or did not settle, so the model "
+    "was refitted with the Hunt-Villegas constraint: no linear trend in gamma."
+)
 MAXIMUM_LIKELIHOOD, LEAST_SQUARES = "maximum likelihood", "least squares"
 
 
@@ -134,10 +139,10 @@ def refit(earlier: Fit, experience: Experience, start: Parameters | None = None)
 def check_constraint(model: Model, constraint: str) -> None:
     if constraint not in (AUTO, USUAL, HUNT_VILLEGAS):
         raise XlmortError(
-            f"'{constraint}' is not known. Choose {AUTO}, {USUAL} or {HUNT_VILLEGAS}."
+            f"'{constraint}' is not known.", f"Choose {AUTO}, {USUAL} or {HUNT_VILLEGAS}."
         )
     if constraint == HUNT_VILLEGAS and not model.may_run_away:
-        raise XlmortError(f"Hunt-Villegas is a constraint for RH, not {model.name}. Remove it.")
+        raise XlmortError(f"Hunt-Villegas is a constraint for RH, not {model.name}.", "Remove it.")
 
 
 def _estimate(
@@ -191,7 +196,8 @@ def _counts(model: Model, experience: Experience, used: BoolArray) -> tuple[Floa
         row, column = np.argwhere(deaths > exposure)[0]
         raise XlmortError(
             f"At age {experience.ages[row]} in {experience.years[column]} deaths exceed the "
-            "initial exposure, which the logit link cannot fit. Narrow the ages, or use link=log."
+            "initial exposure, which the logit link cannot fit.",
+            "Narrow the ages, or use " + unquoted(link="log") + ".",
         )
     return deaths, exposure
 
@@ -229,17 +235,14 @@ def solve(
 
 def notes_on_solution(fitted: Fit, constraint: str) -> list[str]:
     """`constraint` is the one that was asked for."""
-    notes = []
+    notes: list[str] = []
     if not fitted.converged:
         notes.append(
             f"NOT CONVERGED after {fitted.steps} steps: these parameters are not an optimum. "
-            "Try a simpler model, narrower ages, or clip=3."
+            "Try a simpler model, narrower ages, or " + unquoted(clip=3) + "."
         )
     if constraint == AUTO and fitted.constraint == HUNT_VILLEGAS:
-        notes.append(
-            "Under the usual constraints the parameters ran away or did not settle, so the model "
-            "was refitted with the Hunt-Villegas constraint: no linear trend in gamma."
-        )
+        notes.append(TURNED_TO_HUNT_VILLEGAS)
     return notes
 
 

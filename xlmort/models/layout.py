@@ -96,8 +96,8 @@ def constraint_rows(
         members = place.start + np.flatnonzero(np.frombuffer(estimable, bool)[place])
         if len(members) <= constraint.degree + 1:
             raise XlmortError(
-                f"{model_name} has too few values of {constraint.parameter} to estimate. "
-                "Widen the ages or years, or clip fewer cohorts."
+                f"{model_name} has too few values of {constraint.parameter} to estimate.",
+                "Widen the ages or years, or clip fewer cohorts.",
             )
         centred = (members - members.mean()) / len(members)
         for power in range(constraint.degree + 1):

@@ -17,6 +17,7 @@ from xlmort.errors import XlmortError, spans
 from xlmort.limits import Limit
 from xlmort.tables.experience import Experience, Span
 from xlmort.tables.rates import Rates, q_from_m
+from xlmort.wording import settings
 
 _WORK = Limit(
     "seconds expected for training",
@@ -157,13 +158,13 @@ def fit_neural(
     By default the last tenth of the years test, the tenth before validate, and the rest fit.
     """
     if min(units, epochs, networks) < 1:
-        raise XlmortError("Units, epochs and networks must each be 1 or more. Raise them.")
+        raise XlmortError("Units, epochs and networks must each be 1 or more.", "Raise them.")
     years = _roles(experience, fit, validation, test)
     fitting, validating = (Cells.of(experience, years[role]) for role in ("fit", "validation"))
     if (unseen := fitting.exposure.sum(axis=1) == 0).any():
         raise XlmortError(
-            f"The fitting years have no exposure at ages {spans(experience.ages[unseen])[:100]}. "
-            "Supply single ages, or choose a span of ages that all have exposure."
+            f"The fitting years have no exposure at ages {spans(experience.ages[unseen])[:100]}.",
+            "Supply single ages, or choose a span of ages that all have exposure.",
         )
     cells = fitting.deaths.size + validating.deaths.size + 500
     _WORK.check(cells * (4 * units + 50) ** 2 * epochs * networks)
@@ -190,8 +191,8 @@ def _roles(
     usable = experience.years[Cells.of(experience, experience.years).has_log_rate.any(axis=0)]
     if absent := {*fit, *validation, *test} - set(usable.tolist()):
         raise XlmortError(
-            f"There are no deaths with exposure in {spans(absent)[:100]}. Choose from the years "
-            f"{spans(usable)[:100] or 'of other data'}."
+            f"There are no deaths with exposure in {spans(absent)[:100]}.",
+            f"Choose from the years {spans(usable)[:100] or 'of other data'}.",
         )
     tenth = max(round(len(usable) / 10), 1)
     free = np.setdiff1d(usable, [*fit, *validation, *test])
@@ -203,14 +204,17 @@ def _roles(
     for role, own in years.items():
         if not len(own):
             raise XlmortError(
-                f"No year is left for {role}. Supply three years or more, and name them as in "
-                '"fit=1980 1990 2000; validation=2010; test=2018".'
+                f"No year is left for {role}.",
+                "Supply three years or more, and name them as in "
+                + settings(fit=[1980, 1990, 2000], validation=2010, test=2018)
+                + ".",
             )
     for first, second in combinations(years, 2):
         if len(both := np.intersect1d(years[first], years[second])):
             raise XlmortError(
                 f"{spans(both)[:100]} would serve for both {first} and {second}, which would "
-                "flatter the errors. Give each year one role."
+                "flatter the errors.",
+                "Give each year one role.",
             )
     return years
 

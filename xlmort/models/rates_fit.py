@@ -21,6 +21,7 @@ from xlmort.models.specification import FREE, Model
 from xlmort.tables.experience import Experience, Span
 from xlmort.tables.rates import Rates
 from xlmort.threads import one_blas_thread
+from xlmort.wording import function
 
 
 def unit_experience(
@@ -32,8 +33,8 @@ def unit_experience(
     """
     if rates.years is None or rates.select is not None:
         raise XlmortError(
-            "A model needs rates for several calendar years, and these have none or are select. "
-            "To carry one table forward, use MORT_IMPROVE."
+            "A model needs rates for several calendar years, and these have none or are select.",
+            "To carry one table forward, use " + function("improve") + ".",
         )
     usable = (rates.q > 0) & (rates.q < 1)
     every_age = Experience(
@@ -42,7 +43,7 @@ def unit_experience(
     grid = every_age.within(ages, years)
     has_rates = np.flatnonzero(grid.exposure.any(axis=0))
     if not has_rates.size:
-        raise XlmortError("No rate at those ages and years is between 0 and 1. Choose others.")
+        raise XlmortError("No rate at those ages and years is between 0 and 1.", "Choose others.")
     grid = grid.within(None, (grid.years[has_rates[0]], grid.years[has_rates[-1]]))
     complete = grid.ages[grid.exposure[:, grid.exposure.any(axis=0)].all(axis=1)]
     if ages is not None or not complete.size or complete[-1] == grid.ages[-1]:
@@ -63,10 +64,7 @@ def fit_rates(
     model = named_model(model) if isinstance(model, str) else model
     check_constraint(model, constraint)
     skipped = with_years_between_steps(model, unit, exclude)
-    try:
-        weighted = weighted_cells(unit, clip, skipped)
-    except XlmortError as problem:
-        raise XlmortError(str(problem).replace("exposure", "rate above 0")) from None
+    weighted = weighted_cells(unit, clip, skipped, needed="rate above 0")
     m, weight = np.where(weighted, unit.deaths, 1.0), weighted.astype(float)
     target = weight * np.log(m if model.link == "log" else np.expm1(m))
 
@@ -132,7 +130,7 @@ def _start(model: Model, unit: Experience, target: FloatArray, weighted: BoolArr
         means = target.sum(axis=1, keepdims=True) / weight.sum(axis=1, keepdims=True)
         leading = np.linalg.svd((target - means) * weight, full_matrices=False)[0][:, 0]
         if abs(leading.sum()) < 1e-8:
-            raise XlmortError("The rates rise at some ages as they fall at others. Choose CBD.")
+            raise XlmortError("The rates rise at some ages as they fall at others.", "Choose CBD.")
         beta = leading / leading.sum()
         linear = replace(
             model,
@@ -143,8 +141,8 @@ def _start(model: Model, unit: Experience, target: FloatArray, weighted: BoolArr
     start = least_squares(Design(linear, unit.ages, weighted), target, weight)
     if start is None:
         raise XlmortError(
-            f"These rates cannot identify the parameters of {model.name}. Widen the ages or years, "
-            "clip fewer cohorts, or choose a simpler model."
+            f"These rates cannot identify the parameters of {model.name}.",
+            "Widen the ages or years, clip fewer cohorts, or choose a simpler model.",
         )
     if model.cohort != FREE:
         return start

@@ -55,20 +55,22 @@ class Model:
 
     def __post_init__(self) -> None:
         if self.link not in ("log", "logit"):
-            raise XlmortError(f"'{self.link}' is not a link. Choose log or logit.")
+            raise XlmortError(f"'{self.link}' is not a link.", "Choose log or logit.")
         if not self.period:
-            raise XlmortError("A model needs a period index to project. Give at least one.")
+            raise XlmortError("A model needs a period index to project.", "Give at least one.")
         if self.period.count(FREE) > 1:
             raise XlmortError(
-                "Linear constraints cannot identify two free period loadings. Keep one free."
+                "Linear constraints cannot identify two free period loadings.", "Keep one free."
             )
         constrained = [constraint.parameter for constraint in self.constraints]
         for name in constrained:
             if name not in self.parameter_names:
                 cure = suggest(name, self.parameter_names)
-                raise XlmortError(f"{self.name} has no parameter '{name}' to constrain. {cure}")
+                raise XlmortError(f"{self.name} has no parameter '{name}' to constrain.", cure)
             if constrained.count(name) > 1:
-                raise XlmortError(f"{name} is constrained twice. Use one constraint, with degree.")
+                raise XlmortError(
+                    f"{name} is constrained twice.", "Use one constraint, with degree."
+                )
 
     @property
     def parameter_names(self) -> list[str]:

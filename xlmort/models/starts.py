@@ -43,8 +43,8 @@ def starting_values(
     parameters = least_squares(design, crude, weight)
     if parameters is None:
         raise XlmortError(
-            f"These cells cannot identify the parameters of {model.name}. Widen the ages or "
-            "years, clip fewer cohorts, or choose a simpler model."
+            f"These cells cannot identify the parameters of {model.name}.",
+            "Widen the ages or years, clip fewer cohorts, or choose a simpler model.",
         )
     return parameters
 

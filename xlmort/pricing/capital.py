@@ -90,7 +90,7 @@ def longevity_capital(
     horizon = needed.horizon(fit)
     if isinstance(fit, Fit):
         projection = extrapolate(fit, horizon, settings)
-        check_refits(projection, experience, paths)
+        check_refits(projection, experience, paths, set_by="paths")
     run_off = distribution(fit, life, valuation, settings, paths=paths, seed=seed)
     if not run_off.central > 0:
         raise XlmortError(
@@ -129,7 +129,8 @@ def _one_year(
     except XlmortError as problem:
         raise XlmortError(
             "With next year's expected deaths added, the model cannot be refitted. "
-            f"{problem} Try a simpler model, or for RH " + setting(constraint="hunt-villegas") + "."
+            + problem.message,
+            "Try a simpler model, or for RH " + setting(constraint="hunt-villegas") + ".",
         ) from None
     number = 0
     for batch in simulation.simulate(next_year, paths, seed):
@@ -143,7 +144,7 @@ def _one_year(
                 refitted = converged_refit(fit, _extended(fit, experience, deaths), start)
                 revised = future.for_refit(refitted, needed.horizon(refitted))
             except XlmortError as problem:
-                collector.fail(range(number, number + 1), str(problem))
+                collector.fail(range(number, number + 1), problem.message)
             else:
                 collector.add(number, central_path(revised))
             number += 1

@@ -64,7 +64,7 @@ def model_values(
             rates, notes = _projected(past, model, years_ahead)
             worth, notes = value(rates), [note for note in notes if note not in shared_notes]
         except XlmortError as problem:
-            worth, notes = None, [str(problem)]
+            worth, notes = None, [problem.message]
         values.append(ModelValue(name, worth, notes, tested(partial(past.predict, model))))
     test = tested(partial(ensemble.predict_from, past, members))
     return [*values, ModelValue(ensemble.ENSEMBLE, centre, [*shared_notes, *learnt.notes], test)]

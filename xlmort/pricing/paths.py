@@ -24,7 +24,7 @@ from xlmort.projection.forecaster.forecast import Forecast
 from xlmort.projection.path_ratios import PathRatios, path_ratios
 from xlmort.projection.project import ProjectionSettings
 from xlmort.tables.columns import combinations
-from xlmort.wording import function
+from xlmort.wording import function, phrase
 
 PORTFOLIO_PATHS = Limit("paths for a portfolio", 5_000, "Choose fewer paths.")
 STRATA = 300
@@ -65,7 +65,7 @@ def value_on_forecasts(
     followed = [int(len(models) > 1 and table.is_for_women) for table in tables]
     if len(models) > 1 and not any(followed):
         raise XlmortError(
-            "the rates have no table for sex=F.",
+            "the rates have no table for " + phrase("sex=F", "women") + ".",
             "Leave it out, or use " + function("basis") + ".",
             where="female_forecast",
         )

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError, spans
 from xlmort.projection.past_forecasts import PastForecasts, Prediction, log_errors
+from xlmort.wording import unquoted
 
 ORIGINS, HORIZON, LEVEL = 15, 10, 0.95
 _FEWEST_YEARS = 5
@@ -88,7 +89,7 @@ def rolling_origins(past: PastForecasts, count: int | None = None) -> list[int]:
         raise XlmortError(
             f"These years allow {len(possible)} origins, each with {_FEWEST_YEARS} years or more "
             "to fit.",
-            f"Choose origins={len(possible)} or fewer, or widen the years.",
+            "Choose " + unquoted(origins=len(possible)) + " or fewer, or widen the years.",
         )
     return possible[-count:]
 
@@ -108,7 +109,7 @@ def backtest(
         try:
             predicted = predict(origin)
         except XlmortError as problem:
-            failures[origin] = str(problem)
+            failures[origin] = problem.message
             continue
         m, exposure = past.outcome(origin, min(origin + horizon, past.last_year))
         errors = log_errors(predicted.log_m, m)

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from xlmort.arrays import BoolArray, FloatArray
-from xlmort.errors import XlmortError, spans
+from xlmort.errors import XlmortError, setting_years, spans
 from xlmort.life.plausibility import YEARS_CHECKED, projection_cautions
 from xlmort.models.fit import Fit
 from xlmort.projection.project import extrapolate, log_m_of
 from xlmort.projection.shocks import ends_calmly, find_shocks
 from xlmort.tables.experience import Experience
 from xlmort.threads import one_blas_thread
+from xlmort.wording import function, setting
 
 _RECENT_YEARS, _YEARS_FOR_SHOCKS, _YEARS_FOR_BASELINE = 5, 30, 3
 
@@ -33,10 +34,14 @@ def _cautions(fit: Fit, experience: Experience | None) -> list[str]:
         try:
             log_m = log_m_of(fit, extrapolate(fit, YEARS_CHECKED).mean)
         except XlmortError as problem:
-            notes.insert(0, f"The default projection could not be checked. {problem}")
+            notes.insert(0, "The default projection could not be checked. " + problem.message)
         else:
-            cure = "Use MORT_FORECAST, or "
-            cure += 'project with "cohort=stable".' if fit.model.cohort else "compare other models."
+            cure = "Use " + function("forecast") + ", or "
+            cure += (
+                ("project with " + setting(cohort="stable") + ".")
+                if fit.model.cohort
+                else "compare other models."
+            )
             if experience is None:
                 notes = projection_cautions(fit.ages, log_m, log_m[:, 0], 0, cure)
             else:
@@ -80,8 +85,10 @@ def shock_cautions(experience: Experience, exclude: Sequence[int]) -> list[str]:
     exposed = experience.years[experience.exposure.any(axis=0)]
     exclude = [year for year in exclude if year in exposed]
     return [
-        f"Shock years: mortality in {spans(named)} was {shocks.describe(found)}, and a projection "
-        f'carries that on. To leave it out, add "exclude={spans([*exclude, *named])}".'
+        f"Shock years: mortality in {spans(named)} was {shocks.describe(found)}, and a "
+        "projection carries that on. To leave it out, add "
+        + setting_years("exclude", [*exclude, *named])
+        + "."
     ]
 
 

@@ -19,6 +19,7 @@ from xlmort.projection.refits import bootstrap_refit, check_refits
 from xlmort.projection.simulation import BATCH, PATHS
 from xlmort.tables.experience import Experience
 from xlmort.threads import one_blas_thread
+from xlmort.wording import unquoted
 
 Valuation: TypeAlias = Callable[[Survival], FloatArray]
 """A value for each of some lives, such as `Survival.expectancy`."""
@@ -81,7 +82,10 @@ class SampleCollector:
         if len(self._reasons) > MOST_FAILED * len(self._values):
             raise XlmortError(
                 f"Over {MOST_FAILED:.0%} of the paths failed, so the rest would mislead.",
-                f"Try a simpler model, narrower ages or clip=3. The last failure: {reason}",
+                "Try a simpler model, narrower ages or "
+                + unquoted(clip=3)
+                + ". The last failure: "
+                + reason,
             )
 
     def sample(self) -> Sample:
@@ -152,7 +156,7 @@ def _bootstrap(
             refuture = future.for_refit(refitted, future.horizon)
         except XlmortError as problem:
             failed += 1
-            collector.fail(own, str(problem))
+            collector.fail(own, problem.message)
             continue
         shocks = simulation.generator(seed, simulation.BOOTSTRAP_PATHS_STREAM, number)
         for first in own[::BATCH]:

@@ -126,13 +126,13 @@ def stack(
             log_m = [_forecast_from(past, method, origin) for origin in (*origins, until)]
         except XlmortError as problem:
             name = member_name(method.fitting.model.name, method.projection)
-            dropped.setdefault(str(problem), []).append(name)
+            dropped.setdefault(problem.message, []).append(name)
             continue
         kept.append(method)
         errors.append(log_errors(np.array(log_m)[:-1, :, :horizon], observed[:, :, :horizon]))
-    notes = [f"Dropped {listing(names, 40)}. {reason}" for reason, names in dropped.items()]
+    notes = [f"Dropped {listing(names, 40)}. " + reason for reason, names in dropped.items()]
     if not kept:
-        raise XlmortError(f"Every member failed. {next(iter(dropped))}")
+        raise XlmortError("Every member failed.", next(iter(dropped)))
     by_horizon = np.array(errors).transpose(3, 0, 1, 2).reshape(horizon, len(kept), -1)
     rmse = np.sqrt(np.nanmean(by_horizon**2, axis=(0, 2)))
     # After excluded last years, the first year ahead is already several from the data.

@@ -53,7 +53,7 @@ def fit_orders(series: FloatArray, orders: Sequence[Order]) -> dict[Order, Arima
             try:
                 fits[order] = fit_arima(series, order)
             except XlmortError as problem:
-                fits[order] = str(problem)
+                fits[order] = problem.message
     return fits
 
 

@@ -75,8 +75,8 @@ class PastForecasts:
         self.horizon = min(horizon, len(experience.years) - 1)  # no later year has an outcome
         self.first_year, self.last_year = int(experience.years[0]), int(experience.years[-1])
         self._exposure = np.where(weighted, experience.exposure, np.nan)
-        self._fits: dict[tuple[FitSettings, int], Fit | str] = {}
-        self._predictions: dict[tuple[Forecaster, int], Prediction | str] = {}
+        self._fits: dict[tuple[FitSettings, int], Fit | XlmortError] = {}
+        self._predictions: dict[tuple[Forecaster, int], Prediction | XlmortError] = {}
 
     @property
     def size(self) -> int:
@@ -152,13 +152,13 @@ def log_errors(log_m: FloatArray, observed_m: FloatArray) -> FloatArray:
     return log_m - np.log(np.where(observed_m > 0, observed_m, np.nan))
 
 
-def _once(made: dict[Key, Value | str], key: Key, make: Callable[[], Value]) -> Value:
+def _once(made: dict[Key, Value | XlmortError], key: Key, make: Callable[[], Value]) -> Value:
     if key not in made:
         try:
             made[key] = make()
         except XlmortError as problem:
-            made[key] = str(problem)
+            made[key] = problem.at(problem.where, problem.about)  # Without its traceback.
     found = made[key]
-    if isinstance(found, str):
-        raise XlmortError(found)
+    if isinstance(found, XlmortError):
+        raise found.at(found.where, found.about)
     return found

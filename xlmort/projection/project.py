@@ -17,7 +17,7 @@ from xlmort.projection.stable_cohorts import without_cohort_trend
 from xlmort.projection.time_series import RANDOM_WALK, Arima, Order
 from xlmort.tables.rates import Rates
 from xlmort.threads import one_blas_thread
-from xlmort.wording import function, setting
+from xlmort.wording import function, setting, unquoted
 
 WANDERING = Order(1, 1, 0)
 FITTED, OBSERVED = JUMPOFFS = ("fitted", "observed")
@@ -184,7 +184,11 @@ def _extrapolate(
     if settings.jumpoff == OBSERVED and fit.last_included_year in settings.exclude:
         raise XlmortError(
             f"An observed jump-off would start from {fit.last_included_year}, which is excluded.",
-            ("Exclude it in " + function("fit") + " instead, or use jumpoff=fitted."),
+            (
+                "Exclude it in "
+                + function("fit")
+                + (" instead, or use " + unquoted(jumpoff="fitted") + ".")
+            ),
         )
     parameters, remainder = fit.parameters, None
     if settings.cohort == STABLE and parameters.gamma is not None:
@@ -222,7 +226,7 @@ def _require_converged(fit: Fit, settings: ProjectionSettings) -> None:
         raise XlmortError(
             f"The {fit.model.name} fit did not converge, so its rates cannot be trusted.",
             (
-                "Try a simpler model, narrower ages or clip=3; or add "
+                ("Try a simpler model, narrower ages or " + unquoted(clip=3) + "; or add ")
                 + setting(unconverged="allow")
                 + " to see them anyway."
             ),

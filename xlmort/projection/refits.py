@@ -13,6 +13,7 @@ from xlmort.projection.project import Projection
 from xlmort.projection.simulation import DEATHS_STREAM, generator
 from xlmort.projection.time_series import Arima
 from xlmort.tables.experience import Experience
+from xlmort.wording import option
 
 _SMALL_FIT = 240
 """With fewer parameters than this a refit is hardly any quicker."""
@@ -31,7 +32,10 @@ def converged_refit(fit: Fit, experience: Experience, start: Parameters) -> Fit:
     return refitted
 
 
-def check_refits(forecast: Projection, experience: Experience, refits: int) -> None:
+def check_refits(
+    forecast: Projection, experience: Experience, refits: int, *, set_by: str = "refits"
+) -> None:
+    """`set_by` is the option by which the caller chooses the number of refits."""
     fit = forecast.fit
     if not (
         np.array_equal(fit.ages, experience.ages) and np.array_equal(fit.years, experience.years)
@@ -43,10 +47,12 @@ def check_refits(forecast: Projection, experience: Experience, refits: int) -> N
         raise XlmortError(
             "There are too many deaths in a cell to simulate.", "Give counts of lives."
         )
-    limits.REFITS.check(refits)
+    cure = "Lower " + option(set_by) + "."
+    replace(limits.REFITS, cure=cure).check(refits)
     processes = [*forecast.period, *([forecast.cohort] if forecast.cohort else [])]
     solving = fit.model.effort * max(fit.npar, _SMALL_FIT) ** 2
-    limits.REFIT_WORK.check(refits * (solving + 10 * sum(map(_search_work, processes))))
+    work = refits * (solving + 10 * sum(map(_search_work, processes)))
+    replace(limits.REFIT_WORK, cure=cure).check(work)
 
 
 def _search_work(process: Arima) -> int:

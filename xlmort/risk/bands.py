@@ -73,19 +73,19 @@ def sorted_bands(labels: Sequence[str]) -> list[tuple[Band, int]]:
             band = parse_band(label)
         except XlmortError:
             raise XlmortError(
-                f"the comma in the band {label} could mark decimals or thousands. Leave out "
-                "thousands separators, and use a point for decimals."
+                f"the comma in the band {label} could mark decimals or thousands.",
+                "Leave out thousands separators, and use a point for decimals.",
             ) from None
         if band and band.low > band.high:
-            raise XlmortError(f"the band {label} runs backwards. Put its low end first.")
+            raise XlmortError(f"the band {label} runs backwards.", "Put its low end first.")
         if band:
             bands.append((band, position))
     bands.sort()
     for (lower, one), (upper, other) in pairwise(bands):
         if upper.low <= lower.high:
             raise XlmortError(
-                f"the bands {labels[one]} and {labels[other]} overlap. Give each number one band, "
-                "as in 70-74 and 75-79, or 70 to <75 and 75 to <80."
+                f"the bands {labels[one]} and {labels[other]} overlap.",
+                "Give each number one band, as in 70-74 and 75-79, or 70 to <75 and 75 to <80.",
             )
     return bands
 

@@ -110,14 +110,16 @@ class Column:
             place=lambda row: self.place(int(rows[row])),
         )
 
-    def flag(self, faults: Faults, where: BoolArray, problem: str) -> None:
+    def flag(self, faults: Faults, where: BoolArray, problem: str, cure: str = "") -> None:
         """Fail some rows. `problem` follows each cell's content."""
-        faults.flag(where, lambda row: f"{self.place(row)}: {self.show(row)} {problem}")
+        faults.flag(where, lambda row: self._fault(row, problem, cure))
 
-    def refuse(self, where: BoolArray, problem: str) -> None:
+    def refuse(self, where: BoolArray, problem: str, cure: str = "") -> None:
         if where.any():
-            row = int(np.argmax(where))
-            raise XlmortError(f"{self.place(row)}: {self.show(row)} {problem}")
+            raise self._fault(int(np.argmax(where)), problem, cure)
+
+    def _fault(self, row: int, problem: str, cure: str) -> XlmortError:
+        return XlmortError(f"{self.place(row)}: {self.show(row)} " + problem, cure)
 
     def open_groups_closed(self) -> "Column":
         """For use as numbers: an open top group such as `110+` counts as its lower end."""
@@ -196,7 +198,7 @@ def classify(variable: Variable, column: Column) -> Classes:
     try:
         limits.CLASSES.check(len(spelling))
     except XlmortError as problem:
-        raise XlmortError(f"{variable}: {problem}") from None
+        raise problem.after(f"{variable}: ") from None
     ordered = sorted(spelling, key=_rank)
     merged = np.zeros(len(labels), dtype=np.int64)
     merged[list(identities)] = [ordered.index(identity) for identity in identities.values()]
@@ -213,7 +215,9 @@ def _banded(variable: Variable, column: Column) -> Classes:
         np.array([*of_text, -1])[column.codes],
     )
     column.refuse(column.date_serials(), LOOKS_LIKE_DATE)
-    column.refuse(codes < 0, f"does not lie within one band of {variable}. Correct it or the cuts.")
+    column.refuse(
+        codes < 0, f"does not lie within one band of {variable}.", "Correct it or the cuts."
+    )
     occurs = np.bincount(codes, minlength=len(labels) + 1) > 0
     return Classes((occurs.cumsum() - 1)[codes], list(compress([*labels, BLANK], occurs)))
 

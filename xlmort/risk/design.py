@@ -53,12 +53,13 @@ def choose_bases(factors: Factors, exposure: FloatArray, chosen: str) -> dict[Va
         else:
             known = [f"{v.column}:{label}" for v, each in factors.items() for label in each.labels]
             cure = f"Choose from: {listing(known)}." if known else "Remove it."
-            raise XlmortError(f"The base '{words[0][:40]}' is not a class of any factor. {cure}")
+            raise XlmortError(f"The base '{words[0][:40]}' is not a class of any factor.", cure)
         for variable, code in found.items():
             if bases.setdefault(variable, code) != code:
                 raise XlmortError(
-                    f"{variable} is given two base classes. Name each with its column, as in "
-                    f"{variable.column}:{factors[variable].labels[code]}."
+                    f"{variable} is given two base classes.",
+                    "Name each with its column, as in "
+                    f"{variable.column}:{factors[variable].labels[code]}.",
                 )
         words = words[length:]
     for variable, classes in factors.items():
@@ -172,10 +173,11 @@ def _refuse_unless_harmless(aliased: Regressor, others: Sequence[Regressor]) -> 
     names = [other.name for other in others if other.term]
     if not names:
         raise XlmortError(
-            f"{aliased.name} is the same in every row, so it is aliased and has no estimate. "
-            "Remove it from the formula."
+            f"{aliased.name} is the same in every row, so it is aliased and has no estimate.",
+            "Remove it from the formula.",
         )
     raise XlmortError(
-        f"{aliased.name} is aliased with {listing(names, 6)}: in this data it follows exactly from "
-        "them, so their effects cannot be told apart. Remove one of these terms."
+        f"{aliased.name} is aliased with {listing(names, 6)}: in this data it follows "
+        "exactly from them, so their effects cannot be told apart.",
+        "Remove one of these terms.",
     )

@@ -16,6 +16,7 @@ from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import XlmortError
 from xlmort.risk.columns import Column
 from xlmort.tables.spelling import class_key, header_key
+from xlmort.wording import function
 
 POSITION, CONTENT = DRAWS = ("position", "content")
 Keys: TypeAlias = NDArray[np.uint64]
@@ -44,13 +45,15 @@ class HoldOut:
         alike = (self.seed, bool(self.columns)) == (model.seed, bool(model.columns))
         if self.share > model.share or not alike:
             raise XlmortError(
-                "the model did not hold these rows out. Give the model and MORT_VALIDATE the same "
-                "test_share, seed and draw."
+                "the model did not hold these rows out.",
+                "Give the model and "
+                + function("validate")
+                + " the same test_share, seed and draw.",
             )
         if self.columns != model.columns:
             raise XlmortError(
-                "the model drew its held-out rows from data with other columns. Give the model and "
-                "MORT_VALIDATE the same columns."
+                "the model drew its held-out rows from data with other columns.",
+                "Give the model and " + function("validate") + " the same columns.",
             )
 
 

@@ -35,7 +35,7 @@ def find_column(data: Data, name: str) -> Column:
         for header in data:
             if spelling(header) == spelling(name):
                 return Column.of(header, data[header])
-    raise XlmortError(f"No column is called '{name}'. {suggest(name, data)}")
+    raise XlmortError(f"No column is called '{name}'.", suggest(name, data))
 
 
 @dataclass(frozen=True)
@@ -92,8 +92,8 @@ def sum_effects(
 def _numbers(variable: Variable, column: Column, faults: Faults) -> FloatArray:
     column = column.open_groups_closed()
     numbers = transformed(variable, column)
-    column.flag(faults, column.codes >= 0, "is not a number. Put a number there.")
-    column.flag(faults, ~np.isfinite(numbers), f"gives {variable} no value. Correct it.")
+    column.flag(faults, column.codes >= 0, "is not a number.", "Put a number there.")
+    column.flag(faults, ~np.isfinite(numbers), f"gives {variable} no value.", "Correct it.")
     return numbers
 
 
@@ -139,7 +139,7 @@ def _match(
         try:
             banded = sorted_bands(labels)
         except XlmortError as fault:
-            raise XlmortError(f"In the classes of {variable.column}, {fault}") from None
+            raise fault.after(f"In the classes of {variable.column}, ") from None
     for each, text in enumerate(column.texts):
         if of_text[each] < 0 and marks_missing(text):
             of_text[each] = position.get(BLANK, -1)

@@ -76,7 +76,7 @@ class Family:
     def __post_init__(self) -> None:
         for given, known in ((self.name, DEFAULT_LINKS), (self.link, LINKS)):
             if given not in known:
-                raise XlmortError(f"'{given}' is not known. {suggest(given, known)}")
+                raise XlmortError(f"'{given}' is not known.", suggest(given, known))
 
     @property
     def counts(self) -> bool:

@@ -110,15 +110,15 @@ class _GlmParser:
 
     def formula(self) -> GlmFormula:
         if "~" not in self._tokens:
-            raise XlmortError(f"It has no ~ after the response. Write it like {_EXAMPLE}.")
+            raise XlmortError("It has no ~ after the response.", f"Write it like {_EXAMPLE}.")
         response = self._name()
         self._expect("~")
         terms = self._sum(depth=0)
         self._expect("")
         if any(variable.key == header_key(response) for term in terms for variable in term):
-            raise XlmortError(f"{response} is on both sides of the ~. Remove it from the right.")
+            raise XlmortError(f"{response} is on both sides of the ~.", "Remove it from the right.")
         if not terms and not self._intercept:
-            raise XlmortError("It has neither a term nor an intercept. Add a term.")
+            raise XlmortError("It has neither a term nor an intercept.", "Add a term.")
         order = list(self._variables)
         ordered = [tuple(sorted(term, key=order.index)) for term in sorted(terms, key=len)]
         return GlmFormula(response, tuple(ordered), self._intercept, self._offset)
@@ -133,7 +133,7 @@ class _GlmParser:
 
     def _sum(self, depth: int) -> list[Term]:
         if depth > _DEEPEST_NESTING:
-            raise XlmortError(f"Brackets nest more than {_DEEPEST_NESTING} deep. Simplify it.")
+            raise XlmortError(f"Brackets nest more than {_DEEPEST_NESTING} deep.", "Simplify it.")
         terms: list[Term] = []
         adding = not self._take("-")
         while True:
@@ -183,13 +183,14 @@ class _GlmParser:
             variable = Variable(self._name())
             if self._peek() == "(":
                 raise XlmortError(
-                    f"{variable.column[:40]}() is not known here. Use factor(x), band(x, 50, 60), "
-                    "log(x) or I(x^2). Put a header that holds brackets between `backticks`."
+                    f"{variable.column[:40]}() is not known here.",
+                    "Use factor(x), band(x, 50, 60), log(x) or I(x^2). Put a header that "
+                    "holds brackets between `backticks`.",
                 )
         if variable.transform:
             self._expect(")")
         if self._peek() == "^":
-            raise XlmortError("A power needs I() around it. Write it like I(age^2).")
+            raise XlmortError("A power needs I() around it.", "Write it like I(age^2).")
         return self._variables.setdefault(variable, variable)
 
     def _cuts(self) -> tuple[float, ...]:
@@ -199,8 +200,8 @@ class _GlmParser:
         limits.CLASSES.check(len(cuts) + 1)
         if not cuts or any(low >= high for low, high in pairwise(cuts)):
             raise XlmortError(
-                "A band needs cuts in rising order, with points for decimals. "
-                "Write it like band(bmi, 18.5, 25, 30)."
+                "A band needs cuts in rising order, with points for decimals.",
+                "Write it like band(bmi, 18.5, 25, 30).",
             )
         return tuple(cuts)
 
@@ -209,7 +210,7 @@ class _GlmParser:
         power = self._number()
         if power not in range(2, _HIGHEST_POWER + 1):
             raise XlmortError(
-                f"{power:g} is not a whole power from 2 to {_HIGHEST_POWER}. Use one."
+                f"{power:g} is not a whole power from 2 to {_HIGHEST_POWER}.", "Use one."
             )
         return power
 
@@ -263,6 +264,6 @@ class _GlmParser:
         found = f"'{self._peek()[:40]}'" if self._peek() else "nothing"
         where = f"after '{self._peek(-1)[:40]}'" if self._position else "at the start"
         return XlmortError(
-            f"There is {found} {where}, where {wanted} should be. Write it like {_EXAMPLE}, "
-            "with `backticks` around a header that holds symbols."
+            f"There is {found} {where}, where {wanted} should be.",
+            f"Write it like {_EXAMPLE}, with `backticks` around a header that holds symbols.",
         )

@@ -155,7 +155,7 @@ def fit_glm(
         try:
             held_out = cross_validate(matrix, cells, seen, distribution, fold_of)
         except XlmortError as problem:
-            notes.append(str(problem))
+            notes.append(problem.message)
     return GlmFit(
         parsed,
         _rate_model(parsed, ready, distribution, regressors, solution.estimates),

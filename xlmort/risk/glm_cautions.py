@@ -11,6 +11,7 @@ from xlmort.risk.families import Family
 from xlmort.risk.formula import GlmFormula, Variable
 from xlmort.risk.glm_data import GlmData
 from xlmort.tables.spelling import header_key, usual_name
+from xlmort.wording import unquoted
 
 _RATES = ("q", "m", "mu", "rate", "crude", "smoothed", "deathrate", "mortalityrate")
 
@@ -20,13 +21,14 @@ def usual_offset(formula: GlmFormula, headers: Sequence[str], exposure: str | No
     if exposure is None:
         if similar := [name for name in headers if "expos" in name.casefold()]:
             raise XlmortError(
-                f"no column is called exposure, but {similar[0]} may hold it. Give "
-                f"offset={similar[0]}, or offset=none."
+                f"no column is called exposure, but {similar[0]} may hold it.",
+                "Give " + unquoted(offset=similar[0]) + ", or " + unquoted(offset="none") + ".",
             )
     elif usual_name(formula.response) in _RATES or "amount" in header_key(formula.response):
         raise XlmortError(
-            f"{formula.response} is a rate or an amount, so the exposure column may not be its "
-            "offset. Name the column that is, or give offset=none."
+            f"{formula.response} is a rate or an amount, so the exposure column may not be "
+            "its offset.",
+            "Name the column that is, or give " + unquoted(offset="none") + ".",
         )
     return exposure
 
@@ -56,13 +58,15 @@ def fit_cautions(
         )
     if np.isnan(dispersion):
         notes.append(
-            "There are as many coefficients as rows, so the dispersion and standard errors cannot "
-            "be estimated. Use fewer terms, or family=poisson."
+            "There are as many coefficients as rows, so the dispersion and standard errors "
+            "cannot be estimated. Use fewer terms, or " + unquoted(family="poisson") + "."
         )
     if family.name == "quasipoisson" and dispersion > 1.5 and ready.seen.response.max() <= 1:
         notes.append(
-            f"The dispersion is {dispersion:.3g}. With one life a row, a few early deaths can "
-            "inflate it and widen the intervals; family=poisson holds it at 1."
+            f"The dispersion is {dispersion:.3g}. With one life a row, a few early deaths "
+            "can inflate it and widen the intervals; "
+            + unquoted(family="poisson")
+            + " holds it at 1."
         )
     if formula.offset is None and family.name in ("poisson", "quasipoisson"):
         notes.append("There is no exposure, so the model is of counts a row, not of rates.")

@@ -78,7 +78,7 @@ def prepare(formula: GlmFormula, data: Data, family: Family, *, initial: bool = 
     if any(
         each is not None and len(each) != len(response) for each in [exposure, *columns.values()]
     ):
-        raise XlmortError("The columns differ in length. Give each a value for every row.")
+        raise XlmortError("The columns differ in length.", "Give each a value for every row.")
     seen = observe(response, exposure, family, initial=initial, numeric=list(numeric.values()))
     ready = _variables(columns, numeric, seen)
     if family.counts:
@@ -97,9 +97,10 @@ def _refuse_classes_without_deaths(formula: GlmFormula, ready: GlmData, family: 
         full = [":".join(x) for x, total in totals if total.response == total.exposure]
         if empty or (full and family.name == "binomial"):
             raise XlmortError(
-                f"{term_text(term)} has {'no' if empty else 'nothing but'} {formula.response} in "
-                f"the class {listing(empty or full, 6)}, so its effect has no finite estimate. "
-                "Merge it with another class, use wider bands, or filter its rows out."
+                f"{term_text(term)} has {('no' if empty else 'nothing but')} "
+                f"{formula.response} in the class {listing(empty or full, 6)}, so its effect "
+                "has no finite estimate.",
+                "Merge it with another class, use wider bands, or filter its rows out.",
             )
 
 
@@ -139,13 +140,16 @@ def _variables(
                 notes.append(f"In {variable}, an open group such as {first} counts as its low end.")
             numbers[variable] = transformed(variable, column)
             usable = np.abs(numbers[variable]) <= _LARGEST_REGRESSOR
-            column.refuse(~usable, f"gives {variable} no usable value. Correct it, or use bands.")
+            column.refuse(
+                ~usable, f"gives {variable} no usable value.", "Correct it, or use bands."
+            )
             continue
         factors[variable] = classes = classify(variable, column)
         if len(classes.labels) == 1:
             raise XlmortError(
-                f"{variable} has only the class {classes.labels[0]} in these rows, so it has no "
-                "effect to estimate. Remove it from the formula."
+                f"{variable} has only the class {classes.labels[0]} in these rows, so it has "
+                "no effect to estimate.",
+                "Remove it from the formula.",
             )
         if BLANK in classes.labels:
             notes.append(

@@ -26,7 +26,7 @@ class Fold:
 def assign_folds(rows: int, folds: int, seed: int, keys: Keys | None = None) -> IntArray:
     """A fold for each row, at random, in sizes as equal as they can be."""
     if not 2 <= folds <= rows:
-        raise XlmortError(f"{rows} rows cannot make {folds} folds. Choose from 2 to {rows}.")
+        raise XlmortError(f"{rows} rows cannot make {folds} folds.", f"Choose from 2 to {rows}.")
     order = shuffled(rows, seed, keys)
     return (order if keys is None else np.argsort(order)) % folds
 
@@ -38,8 +38,9 @@ def cross_validate(
     for fold in range(count):
         test = fold_of == fold
         failure = XlmortError(
-            f"Cross-validation failed: the rows outside fold {fold + 1} cannot give every row in "
-            "it a rate, as when a class has all its rows or deaths there. Merge the rare classes."
+            f"Cross-validation failed: the rows outside fold {fold + 1} cannot give every "
+            "row in it a rate, as when a class has all its rows or deaths there.",
+            "Merge the rare classes.",
         )
         try:
             fit = solve(

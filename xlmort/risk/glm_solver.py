@@ -12,6 +12,7 @@ from scipy import linalg
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError
 from xlmort.risk.families import Family
+from xlmort.wording import unquoted
 
 _ITERATIONS = (25, 500)
 """Links such as the identity converge slowly. Only a small fit can afford to wait for them."""
@@ -55,12 +56,14 @@ def solve(
     better = "logit" if family.name == "binomial" else "log"
     if family.link in (better, "logit", "probit"):
         raise XlmortError(
-            "The fit does not converge: some estimate grows without limit, as when the terms "
-            "single out rows that have no deaths. Use fewer terms or wider classes."
+            "The fit does not converge: some estimate grows without limit, as when the "
+            "terms single out rows that have no deaths.",
+            "Use fewer terms or wider classes.",
         )
     raise XlmortError(
-        f"The fit does not converge: the {family.link} link leads to rates that the {family.name} "
-        f"family cannot have. Use link={better}, or fewer terms."
+        f"The fit does not converge: the {family.link} link leads to rates that the "
+        f"{family.name} family cannot have.",
+        "Use " + unquoted(link=better) + ", or fewer terms.",
     )
 
 

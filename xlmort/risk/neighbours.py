@@ -9,6 +9,7 @@ from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import XlmortError, spans
 from xlmort.limits import Limit
 from xlmort.risk.draws import Keys, shuffled
+from xlmort.wording import unquoted
 
 DISTANCES = ("euclidean", "cityblock", "cosine", "correlation")
 MOST_NEIGHBOURS = 100
@@ -68,18 +69,20 @@ def years_to_test(year: IntArray, chosen: Sequence[int] = ()) -> list[int]:
     years = np.unique(year).tolist()
     test = list(chosen) or years[-max(round(len(years) / 3), 1) :]
     if absent := set(test) - set(years):
-        raise XlmortError(f"no row is in {spans(absent)}. Choose from {spans(years)}.")
+        raise XlmortError(f"no row is in {spans(absent)}.", f"Choose from {spans(years)}.")
     if set(test) == set(years):
-        raise XlmortError("no year is left for training. Supply or leave other years.")
+        raise XlmortError("no year is left for training.", "Supply or leave other years.")
     return test
 
 
 def cautions(basis: FloatArray, distance: str, tried: int, *, years_mixed: bool) -> list[str]:
     """`basis` holds the rows that set the scales, and `tried` is how many values of k were."""
-    notes = []
+    notes: list[str] = []
     if years_mixed:
         notes.append(
-            "A random split flatters data whose adjacent years look alike. Try split=year too."
+            "A random split flatters data whose adjacent years look alike. Try "
+            + unquoted(split="year")
+            + " too."
         )
     if tried > 1:
         notes.append("The best k is chosen on the test rows, which flatters its accuracy a little.")
@@ -106,8 +109,9 @@ def try_neighbours(
     """Classify the held-out rows from the others. The features are used as given: scale first."""
     if held_out.all() or not held_out.any():
         raise XlmortError(
-            f"The split leaves {(~held_out).sum()} rows for training and {held_out.sum()} for "
-            "testing. Supply more rows, or split them differently."
+            f"The split leaves {(~held_out).sum()} rows for training and {held_out.sum()} "
+            "for testing.",
+            "Supply more rows, or split them differently.",
         )
     known = features[~held_out], labels[~held_out]
     predicted = classify(*known, features[held_out], int(ks.max()), distance)
@@ -124,13 +128,15 @@ def classify(
     """
     if not 1 <= k <= min(len(known), MOST_NEIGHBOURS):
         raise XlmortError(
-            f"k is {k}, with {len(known)} training rows. Choose k from 1 to "
-            f"{min(len(known), MOST_NEIGHBOURS)}."
+            f"k is {k}, with {len(known)} training rows.",
+            f"Choose k from 1 to {min(len(known), MOST_NEIGHBOURS)}.",
         )
     if distance not in DISTANCES:
-        raise XlmortError(f"'{distance}' is not a distance. Choose from: {', '.join(DISTANCES)}.")
+        raise XlmortError(
+            f"'{distance}' is not a distance.", f"Choose from: {', '.join(DISTANCES)}."
+        )
     if distance in ("cosine", "correlation") and known.shape[1] < 2:
-        raise XlmortError(f"The {distance} distance needs two features or more. Add one.")
+        raise XlmortError(f"The {distance} distance needs two features or more.", "Add one.")
     _COMPARISONS.check(len(known) * len(rows) * max(known.shape[1] // _FEATURES_A_COMPARISON, 1))
     classes = int(labels.max()) + 1
     step = max(_CELLS_AT_ONCE // max(len(known), k * classes), 1)

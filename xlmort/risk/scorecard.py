@@ -17,6 +17,7 @@ from xlmort.risk.effects import UNKNOWN, Data, Effect, find_column, sum_effects
 from xlmort.risk.formula import Term, Variable, parse_term, term_text
 from xlmort.risk.glm import RateModel
 from xlmort.tables.spelling import header_key, parse_number
+from xlmort.wording import unquoted
 
 BASE_RATE = "base rate"
 _PER_UNIT = re.compile(r"per unit(?: from (\S+))?", re.IGNORECASE)
@@ -38,13 +39,15 @@ class Scorecard:
         logged, base_rates = [], []
         for factor, label, weight in lines:
             if not 0 < weight < math.inf:
-                raise XlmortError(f"the weight of {factor} {label} is not above zero. Correct it.")
+                raise XlmortError(
+                    f"the weight of {factor} {label} is not above zero.", "Correct it."
+                )
             if is_base_rate(factor):
                 base_rates.append(weight)
             else:
                 logged.append((factor, label, math.log(weight)))
         if len(base_rates) > 1:
-            raise XlmortError("it has more than one base rate. Keep one.")
+            raise XlmortError("it has more than one base rate.", "Keep one.")
         effects = read_effects(logged, by_hand=True)
         return cls(effects, base_rates[0] if base_rates else None)
 
@@ -72,7 +75,8 @@ def scorecard_lines(model: RateModel) -> list[Line]:
     """The base rate and the weights whose product is the model's rate."""
     if model.family.link != "log":
         raise XlmortError(
-            f"its link is {model.family.link}, so its effects do not multiply. Fit with link=log."
+            f"its link is {model.family.link}, so its effects do not multiply.",
+            "Fit with " + unquoted(link="log") + ".",
         )
     plain = [term_text(tuple(map(_plain, effect.term))) for effect in model.effects]
     logged = [(BASE_RATE, "all", model.constant)]
@@ -83,8 +87,8 @@ def scorecard_lines(model: RateModel) -> list[Line]:
         logged += [(factor, class_text(effect, x), value) for x, value in effect.values.items()]
     if extreme := [factor for factor, _, value in logged if abs(value) > 700]:
         raise XlmortError(
-            f"the weight of {extreme[0]} is too large or small to hold. Measure numeric terms in "
-            "other units, or from a typical value, and fit again."
+            f"the weight of {extreme[0]} is too large or small to hold.",
+            "Measure numeric terms in other units, or from a typical value, and fit again.",
         )
     return [(factor, label, math.exp(value)) for factor, label, value in logged]
 
@@ -122,7 +126,7 @@ def read_effects(lines: Iterable[Line], *, by_hand: bool = False) -> list[Effect
         try:
             effects.append(_read_effect(term, rows, by_hand))
         except XlmortError as problem:
-            raise XlmortError(f"in {term_text(term)}, {problem}") from None
+            raise problem.after(f"in {term_text(term)}, ") from None
     return effects
 
 
@@ -147,8 +151,8 @@ def _read_effect(term: Term, rows: Sequence[tuple[str, float]], by_hand: bool) -
         parts = _parts(term, label)
         if tuple(map(_origin, parts)) != origins:
             raise XlmortError(
-                f"'{label}' and '{rows[0][0]}' mix ways to weight one column. To use both, head "
-                f"the classes {Variable(term[0].column, 'factor')}."
+                f"'{label}' and '{rows[0][0]}' mix ways to weight one column.",
+                f"To use both, head the classes {Variable(term[0].column, 'factor')}.",
             )
         classes = tuple(
             spelling.setdefault(class_identity(variable.column, part), part or BLANK)
@@ -158,11 +162,11 @@ def _read_effect(term: Term, rows: Sequence[tuple[str, float]], by_hand: bool) -
             if origin is None
         )
         if classes in values:
-            raise XlmortError(f"the class '{label}' is given twice. Keep one.")
+            raise XlmortError(f"the class '{label}' is given twice.", "Keep one.")
         values[classes] = value
     for variable, spelling, origin in zip(term, spellings, origins, strict=True):
         if origin is None and variable.transform in ("log", "power"):
-            raise XlmortError(f"{variable} is a number. Give it the class 'per unit'.")
+            raise XlmortError(f"{variable} is a number.", "Give it the class 'per unit'.")
         limits.CLASSES.check(len(spelling))
         if by_hand and spelling:
             labels = Column.of(variable.column, list(spelling.values()))
@@ -177,8 +181,8 @@ def _parts(term: Term, label: str) -> list[str]:
     parts = next(csv.reader([label[:1000]], delimiter=":", skipinitialspace=True), [])
     if len(parts) != len(term):
         raise XlmortError(
-            f"'{label[:40]}' does not have {len(term)} parts. Give a class of each column, with "
-            "colons between them."
+            f"'{label[:40]}' does not have {len(term)} parts.",
+            "Give a class of each column, with colons between them.",
         )
     return [part.strip() for part in parts]
 
@@ -187,5 +191,7 @@ def _origin(part: str) -> float | None:
     if not (match := _PER_UNIT.fullmatch(part)):
         return None
     if (origin := parse_number(match[1] or "0")) is None:
-        raise XlmortError(f"'{part}' does not end in a number. Write it like 'per unit from 50'.")
+        raise XlmortError(
+            f"'{part}' does not end in a number.", "Write it like 'per unit from 50'."
+        )
     return origin

@@ -11,6 +11,7 @@ from xlmort.risk.columns import Column
 from xlmort.risk.families import Family
 from xlmort.risk.observations import SMALLEST_NUMBER, Observations
 from xlmort.tables.spelling import header_key
+from xlmort.wording import setting
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,17 +61,21 @@ def rated_rows(
         lambda row: f"{response.place(row)}: its rate, {rates[row]:.3g}, is out of range.",
     )
     if (unrated := faults.failed[seen.used]).any():
-        first = faults.reasons[int(np.argmax(faults.failed & seen.used))]
+        first = faults.problems[int(np.argmax(faults.failed & seen.used))].message
         if not omit or unrated.all():
-            cure = "" if unrated.all() else ' To leave such rows out, give "missing=omit".'
-            raise XlmortError(f"{unrated.sum()} row(s) have no rate. {first}{cure}")
+            cure = (
+                ""
+                if unrated.all()
+                else "To leave such rows out, give " + setting(missing="omit") + "."
+            )
+            raise XlmortError(f"{unrated.sum()} row(s) have no rate. " + first, cure)
         seen = seen.without(
             unrated,
             f"{unrated.sum()} row(s) with no rate, holding {seen.response[unrated].sum():.10g} "
-            f"{response.name}, were left out. The first is {first}",
+            f"{response.name}, were left out. The first is " + first,
         )
     if not seen.response.any():
-        raise XlmortError(f"it has no {response.name} to compare. Supply more lives.")
+        raise XlmortError(f"it has no {response.name} to compare.", "Supply more lives.")
     return seen, rates[seen.used]
 
 

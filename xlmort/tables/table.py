@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from xlmort.arrays import BoolArray, FloatArray, IntArray
-from xlmort.errors import XlmortError, option_error, suggest
+from xlmort.errors import UnknownFilterError, XlmortError, suggest
 from xlmort.tables.columns import TypedColumn, in_order_of_appearance
 from xlmort.tables.filters import passing_classes
 from xlmort.tables.source import Source
@@ -181,8 +181,7 @@ class Table:
         table = self
         for name, wanted in filters.items():
             if not self.has(name):
-                raise option_error(
-                    "",
+                raise UnknownFilterError(
                     f"{show(name)} is neither an option nor a column of {self.argument.name}.",
                     suggest(name, [*option_keys, *self.names]),
                 )

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlmort import limits
 from xlmort.arrays import FloatArray, IntArray
-from xlmort.errors import XlmortError, spans
+from xlmort.errors import XlmortError, setting_years, spans
 from xlmort.life.plausibility import YEARS_CHECKED, projection_cautions
 from xlmort.projection.forecaster.dynamics import Dynamics, Terms, dynamics_for
 from xlmort.projection.forecaster.old_ages import closable
@@ -209,8 +209,10 @@ def _notes(forecast: Forecast, shocks: Shocks, pandemic_years: set[int]) -> list
     if (forecast.weights[short] > PANDEMIC_WEIGHT).any():
         named = spans(forecast.years[short])
         notes.append(
-            f"CHECK THE DATA: mortality in {named} is far below that of the years before, and is "
-            f'taken for improvement. If its deaths are not all reported, add "exclude={named}".'
+            f"CHECK THE DATA: mortality in {named} is far below that of the years before, "
+            "and is taken for improvement. If its deaths are not all reported, add "
+            + setting_years("exclude", forecast.years[short])
+            + "."
         )
     if posterior.misfit > _LARGE_MISFIT:
         notes.append(
@@ -221,15 +223,17 @@ def _notes(forecast: Forecast, shocks: Shocks, pandemic_years: set[int]) -> list
     if forecast.shock_years:
         latest = _latest_run(forecast.shock_years)
         notes.append(
-            f"Shock years, which are discounted: {spans(forecast.shock_years)}. Mortality was "
-            f"{shocks.describe([year - forecast.years[0] for year in latest])} in {spans(latest)}. "
-            f'To count that in full, add "weights={spans(latest)}:1".'
+            f"Shock years, which are discounted: {spans(forecast.shock_years)}. Mortality "
+            f"was {shocks.describe([year - forecast.years[0] for year in latest])} in "
+            f"{spans(latest)}. To count that in full, add "
+            + setting_years("weights", latest, 1)
+            + "."
         )
     if pandemic_years:
         named = spans(pandemic_years)
         notes.append(
-            f"As part of the pandemic, {named} has a weight of {PANDEMIC_WEIGHT:g}. To count it in "
-            f'full, add "weights={named}:1".'
+            f"As part of the pandemic, {named} has a weight of {PANDEMIC_WEIGHT:g}. To count "
+            "it in full, add " + setting_years("weights", pandemic_years, 1) + "."
         )
     used = (experience.exposure > 0) & (forecast.weights > 0)
     years, deaths = int(used.any(axis=0).sum()), float(experience.deaths[used].sum())

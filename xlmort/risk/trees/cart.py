@@ -15,6 +15,7 @@ from xlmort.risk.draws import Keys, shuffled
 from xlmort.risk.trees.factors import TreeData
 from xlmort.risk.trees.growth import LevelTotals, Split, as_tree, check_size, fit_of, grow
 from xlmort.risk.trees.nodes import Node, Tree, route
+from xlmort.wording import unquoted
 
 PRUNING_RULES = ("1se", "min", "none")
 _ROUNDING = 1e-10
@@ -51,7 +52,7 @@ def grow_cart(
     standard error of that, and keeps no split unless the best tree beats none by two.
     """
     if prune not in PRUNING_RULES:
-        raise XlmortError(f"'{prune}' is not a way to prune. Choose 1se, min or none.")
+        raise XlmortError(f"'{prune}' is not a way to prune.", "Choose 1se, min or none.")
     check_size(sample, depth, min_deaths, 1 if prune == "none" else folds + 1)
     choose = partial(_best_split, min_deaths=min_deaths)
     root = grow(sample, np.arange(len(sample.deaths)), choose, depth)
@@ -112,7 +113,8 @@ def _folds(sample: TreeData, folds: int, order: IntArray) -> IntArray:
     if not 2 <= folds <= size or np.count_nonzero(sample.deaths) < 2:
         raise XlmortError(
             f"{size} rows, {np.count_nonzero(sample.deaths)} of them with deaths, cannot be "
-            f"cross-validated in {folds} folds. Use prune=none or method=chaid."
+            f"cross-validated in {folds} folds.",
+            "Use " + unquoted(prune="none") + " or " + unquoted(method="chaid") + ".",
         )
     died = sample.deaths[order] > 0
     fold_of = np.empty(size, np.int64)

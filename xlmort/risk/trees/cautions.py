@@ -10,6 +10,7 @@ from xlmort.errors import XlmortError
 from xlmort.risk.trees.factors import MOST_LEVELS, TreeData, TreeFactor
 from xlmort.risk.trees.nodes import Tree
 from xlmort.tables.spelling import TOTALS
+from xlmort.wording import setting, unquoted
 
 _FEW_ROWS = 100
 _MANY_DEATHS = 50
@@ -28,18 +29,19 @@ def check_counts(
     """Notes on the deaths and exposure. `place` names a row's exposure."""
     notes = []
     if not (exposure > 0).any():
-        raise XlmortError("no row has both deaths and exposure. Check those columns.")
+        raise XlmortError("no row has both deaths and exposure.", "Check those columns.")
     if (unexposed := (exposure <= 0) & ~missing).any():
         notes.append(
             f"{unexposed.sum()} row(s) with no exposure, holding {deaths[unexposed].sum():.15g} "
             f"death(s), get no weight; the first is {place(int(unexposed.argmax()))}."
         )
     if deaths.sum() > exposure.sum():
-        problem = "total deaths exceed total exposure. Check that the two columns are not swapped."
+        what = "total deaths exceed total exposure."
+        cure = "Check that the two columns are not swapped."
         # Amounts claimed may exceed the years exposed, but most lives claim nothing.
         if np.median(deaths) > 0 and not dispersion_given:
-            raise XlmortError(f"{problem} For amounts, give their dispersion.")
-        notes.append(f"The {problem}")
+            raise XlmortError(what, cure + " For amounts, give their dispersion.")
+        notes.append(f"The {what} {cure}")
     return notes
 
 
@@ -57,9 +59,9 @@ def refuse_total_rows(data: TreeData, place: Callable[[int, str], str]) -> None:
             is_total = 0.495 < share[1] < 0.999 if level in named else np.allclose(share, 0.5)
             if is_total and len(data.deaths) > 2:
                 raise XlmortError(
-                    f"{place(int(rows[0]), factor.name)}: this looks like a total of other rows, "
-                    "which would count their lives twice. Leave totals out of the range, or if it "
-                    "is a real class give it another name."
+                    f"{place(int(rows[0]), factor.name)}: this looks like a total of other "
+                    "rows, which would count their lives twice.",
+                    "Leave totals out of the range, or if it is a real class give it another name.",
                 )
 
 
@@ -78,8 +80,11 @@ def tree_cautions(
         if factor.is_coarsened
     ]
     notes += [
-        f'{factor.name} is taken in no order. To join only adjacent bands, give "ordinal='
-        f'{factor.name}".'
+        (
+            f"{factor.name} is taken in no order. To join only adjacent bands, give "
+            + setting(ordinal=factor.name)
+            + "."
+        )
         for factor in data.factors
         if _has_unordered_bands(factor)
     ]
@@ -87,8 +92,10 @@ def tree_cautions(
         notes.append("No split is supported by the data, so every row has the same rate.")
     if cross_validated and len(data.deaths) < _FEW_ROWS:
         notes.append(
-            f"Cross-validation holds out whole rows, and {len(data.deaths)} are too few for it "
-            "to keep every real split. For a table of totals, use method=chaid."
+            f"Cross-validation holds out whole rows, and {len(data.deaths)} are too few for "
+            "it to keep every real split. For a table of totals, use "
+            + unquoted(method="chaid")
+            + "."
         )
     if age_column is not None and age_column not in tree.classes:
         notes.append(
@@ -105,8 +112,10 @@ def _amounts_caution(data: TreeData) -> list[str]:
     # The variance over the mean of a Poisson number of such claims.
     dispersion = float(f"{claims @ claims / claims.sum():.3g}")
     return [
-        "The deaths look like amounts, so p-values are far too small and min_deaths is an amount. "
-        f'If each row is one life, give "dispersion={dispersion:.15g}" and raise min_deaths.'
+        "The deaths look like amounts, so p-values are far too small and min_deaths is an "
+        "amount. If each row is one life, give "
+        + setting(dispersion=dispersion)
+        + " and raise min_deaths."
     ]
 
 

@@ -37,7 +37,7 @@ class TreeFactor:
         """A factor of numbers, with NaN where one is missing."""
         numbers = np.asarray(values, dtype=float)
         if np.isinf(numbers).any():
-            raise XlmortError(f"{name} has an infinite value. Correct it.")
+            raise XlmortError(f"{name} has an infinite value.", "Correct it.")
         missing = np.isnan(numbers)
         lows = highs = np.unique(numbers[~missing])
         if len(lows) > MOST_LEVELS:
@@ -94,11 +94,13 @@ class TreeData:
 
     def __post_init__(self) -> None:
         if len({len(self.deaths), len(self.exposure), *(len(f.codes) for f in self.factors)}) > 1:
-            raise XlmortError("Deaths, exposure and the factors differ in length. Line them up.")
+            raise XlmortError("Deaths, exposure and the factors differ in length.", "Line them up.")
         if not self.factors or len({each.name for each in self.factors}) < len(self.factors):
-            raise XlmortError("A tree needs at least one factor. Name each factor once.")
+            raise XlmortError("A tree needs at least one factor.", "Name each factor once.")
         finite = np.isfinite(self.deaths) & np.isfinite(self.exposure)
         if not (finite & (self.deaths >= 0) & (self.exposure > 0)).all():
-            raise XlmortError("Every row needs exposure above 0 and deaths of 0 or more. Check it.")
+            raise XlmortError(
+                "Every row needs exposure above 0 and deaths of 0 or more.", "Check it."
+            )
         if not self.deaths.any():
-            raise XlmortError("There are no deaths to explain. Supply rows that have some.")
+            raise XlmortError("There are no deaths to explain.", "Supply rows that have some.")

@@ -27,7 +27,6 @@ from xlmort.sheets.pages.phrases import A_YEAR
 from xlmort.sheets.pages.project import process_options
 from xlmort.sheets.pages.sources import Cells, ExperienceSource, Filter, rate_filters
 from xlmort.tables.files import FileTable
-from xlmort.tables.files.reader import NOT_JOINED
 from xlmort.tables.reading.axes import OPEN, look_banded, read_age_bands
 from xlmort.tables.reading.experience import COLUMNS, with_known_ages
 from xlmort.tables.reading.listed import Choice
@@ -162,6 +161,6 @@ def _experience_among(tables: Sequence[FileTable]) -> FileTable:
             "This template takes one table of year, age, deaths and exposure, but there are "
             f"{len(found)} to choose from: {listing(table.source for table in found)}. Give one "
             "table, or deaths with their exposures. "
-            + " ".join(note for table in found for note in table.notes if NOT_JOINED in note)
+            + " ".join(table.why_not_joined for table in found if table.why_not_joined)
         )
     return found[0]

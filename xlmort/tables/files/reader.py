@@ -56,7 +56,8 @@ def read_files(
     except XlmortError as problem:
         if published:
             raise
-        return [*_noted(tables[:1], f"{NOT_JOINED} {problem}"), *tables[1:]]
+        note = NOT_JOINED + " " + problem.message
+        return [replace(_noted(tables[:1], note)[0], why_not_joined=note), *tables[1:]]
 
 
 def _from_file(

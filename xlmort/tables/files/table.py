@@ -14,6 +14,7 @@ class FileTable:
     """Rows of equal length, ready for a sheet or for `xlmort.excel.call`. A blank is None.
 
     `kind` is `table` unless the file shows what it holds. `source` says where it came from.
+    `why_not_joined` is the note, if there is one, that deaths and lives were left apart.
     """
 
     name: str
@@ -21,3 +22,4 @@ class FileTable:
     rows: Values
     source: str
     notes: tuple[str, ...] = ()
+    why_not_joined: str = ""

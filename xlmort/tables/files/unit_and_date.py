@@ -75,9 +75,5 @@ def refuse_other_units(name: str, about: str) -> None:
     if re.search(r"initial.?expos", about, re.I):
         raise XlmortError(
             f"{name} holds initial exposure.",
-            (
-                "Call it just exposure, and then give functions the option "
-                + setting(exposure="initial")
-                + "."
-            ),
+            ("Call it just exposure, and then give functions " + setting(exposure="initial") + "."),
         )

@@ -129,9 +129,9 @@ def _any_label(cell: Cell) -> str:
 
 def _total_error(table: Table, name: str, factor: Factor, totals: list[str]) -> XlmortError:
     part = next((label for label in factor.classes if label not in totals), totals[0])
-    cure: str = "Choose in the options: " + keeping(name, part) + "."
+    cure: str = "Choose one, as in " + keeping(name, part) + "."
     if is_blank(table.argument.rows[table.header_position][table.index(name)]):
-        cure = "Give that column a header, and choose a class of it in the options."
+        cure = "Give that column a header, and filter to one class of it."
     return table.argument.error(
         f"the column {name} holds {show(totals[0])} as well as its parts, so adding the rows "
         "would count lives twice.",
@@ -184,7 +184,7 @@ def _refuse_shared_exposure(table: Table, name: str, factor: Factor, exposure: F
             f"every class of {name} repeats the same exposure, so adding the rows would count "
             "lives again.",
             (
-                "Add up the deaths first, or choose in the options: "
+                "Add up the deaths first, or choose one class, as in "
                 + keeping(name, factor.classes[0])
                 + "."
             ),

@@ -13,6 +13,7 @@ from xlmort.tables.columns import plain_numbers
 from xlmort.tables.reading.axes import to_age, to_middle_year, to_year
 from xlmort.tables.source import Source
 from xlmort.tables.values import Cell, is_blank, show, to_published_number
+from xlmort.wording import phrase
 
 _FIRST_CERTAIN_YEAR = 1000
 
@@ -116,8 +117,8 @@ def grid_lines(source: Source) -> tuple[list[int], list[int]]:
             return rows, columns
     raise source.error(
         "it is too small to be a table.",
-        "Give ages down the first column and years across the first row; refer to a spilled table "
-        "with #, as in M2#.",
+        "Give ages down the first column and years across the first row"
+        + phrase("; refer to a spilled table with #, as in M2#.", "."),
     )
 
 

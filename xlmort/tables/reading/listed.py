@@ -111,7 +111,10 @@ def chosen_column(
         if usual_name(key) != "sex" or "sex" in map(loose_name, labels):
             continue
         if wanted.casefold() == "m" and sexes.get("m") == "F":
-            raise source.error("its column M is for women.", f"Write {key}=male or {key}=female.")
+            raise source.error(
+                "its column M is for women.",
+                "Write " + keeping(key, "male") + " or " + keeping(key, "female") + ".",
+            )
         sex = sexes.get(wanted.casefold(), class_key(key, wanted))
         found = [n for n in columns if sex in map(sexes.get, words[n])]
         if len(found) == 1:
@@ -156,9 +159,10 @@ def listed_table(source: Source, header: int, column: int, choice: Choice) -> Ta
 def chosen_class(table: Table, choice: Choice) -> Table:
     for key in choice.filters:
         if not table.has(key):
-            raise XlmortError(
-                f"options: {show(key)} is not an option, nor a column of {table.argument.name}. "
-                + suggest(key, [*choice.option_keys, *table.names])
+            raise option_error(
+                "",
+                f"{show(key)} is not an option, nor a column of {table.argument.name}.",
+                suggest(key, [*choice.option_keys, *table.names]),
             )
     shared = {
         name: wanted

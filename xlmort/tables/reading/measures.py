@@ -123,7 +123,7 @@ def in_units_of_one(grid: AgeYearGrid, measure: str, per: int | None) -> FloatAr
     if per is None and _UNIT.search(corner):
         raise grid.source.error(
             f"it is headed {show(grid.corner)}.",
-            ("State the unit in the options, as in " + setting(per=1000) + "."),
+            ("State the unit, as in " + setting(per=1000) + "."),
         )
     if (per or 1) > 100 and 0 < given.max() <= 1 and grid.ages.max() >= _YOUNGEST_WITH_1_PER_1000:
         raise grid.source.error(f"no rate is above 1, so they are not per {per}.", "Remove per.")
@@ -199,7 +199,7 @@ def _refuse_contrary_titles(grid: AgeYearGrid, measure: str, per: int | None) ->
             raise grid.source.error(
                 f"its title says {show(title)}.",
                 (
-                    "State the unit in the options, as in "
+                    "State the unit, as in "
                     + setting(per=1000)
                     + ", or leave the title out of the range."
                 ),
