@@ -3,7 +3,8 @@
 import datetime
 import hashlib
 import struct
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import compress
@@ -21,11 +22,57 @@ _LARGEST_EXACT = 2.0**53
 _MOST_HEADINGS = 60
 
 
-class TypedColumn:
-    """One column of a source whose cells are given row after row, titles and header included."""
+class TypedColumn(ABC):
+    """One column of a source, titles and header included."""
 
-    def __init__(self, every_cell: list[Cell], column: int, width: int) -> None:
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @cached_property
+    @abstractmethod
+    def numbers(self) -> FloatArray:
+        """Each cell that is an ordinary number, with NaN for all others."""
+
+    @cached_property
+    @abstractmethod
+    def codes(self) -> IntArray:
+        """A small number for each cell, which equal cells share."""
+
+    @property
+    @abstractmethod
+    def texts(self) -> set[str]:
+        """The cells that are text."""
+
+    @property
+    @abstractmethod
+    def digest(self) -> bytes:
+        """Equal digests mean equal cells."""
+
+    @abstractmethod
+    def cells_at(self, positions: IntArray) -> list[Cell]: ...
+
+    def passes(self, test: Callable[[Cell], bool], positions: IntArray) -> BoolArray:
+        """Whether each of those cells passes the test."""
+        return np.fromiter(map(test, self.cells_at(positions)), bool, len(positions))
+
+    def codes_at(self, positions: IntArray) -> IntArray:
+        """As `codes`, for some of the cells. It is quicker where they are all numbers."""
+        numbers = self.numbers[positions]
+        if not numbers.size or np.isnan(least := numbers.min()):
+            return self.codes[positions]
+        if numbers.max() - least < len(self.numbers) and (numbers == np.floor(numbers)).all():
+            return np.asarray(numbers - least).astype(np.int64)
+        return np.unique(numbers, return_inverse=True)[1]
+
+
+class CellColumn(TypedColumn):
+    """A column of cells that are given row after row, `width` to a row."""
+
+    def __init__(self, every_cell: list[Cell], column: int = 0, width: int = 1) -> None:
         self._every_cell, self._column, self._width = every_cell, column, width
+
+    def __len__(self) -> int:
+        return len(self._every_cell) // self._width
 
     @cached_property
     def cells(self) -> list[Cell]:
@@ -33,8 +80,7 @@ class TypedColumn:
 
     @cached_property
     def numbers(self) -> FloatArray:
-        """Each cell that is an ordinary number, with NaN for all others."""
-        numbers = np.full(len(self._every_cell) // self._width, np.nan)
+        numbers = np.full(len(self), np.nan)
         if self._text is not None:
             return numbers
         top = enumerate(self._between(0, _MOST_HEADINGS))
@@ -45,25 +91,18 @@ class TypedColumn:
         cells = self.cells
         is_number = bytes(map(_PLAIN_TYPES.__contains__, map(type, cells)))
         if (found := _as_floats(list(compress(cells, is_number)))) is not None:
-            found = np.where(_are_ordinary(found), found, np.nan)
+            found = np.where(are_ordinary(found), found, np.nan)
             numbers[np.frombuffer(is_number, dtype=bool)] = found
         return numbers
 
     def cells_at(self, positions: IntArray) -> list[Cell]:
+        if len(positions) > _MOST_HEADINGS and (np.diff(positions) == 1).all():
+            return self._between(positions[0], positions[-1] + 1)
         places = positions * self._width + self._column
         return list(map(self._every_cell.__getitem__, places.tolist()))
 
-    def codes_at(self, positions: IntArray) -> IntArray:
-        """A small number for each of those cells, which equal cells share."""
-        numbers = self.numbers[positions]
-        if not numbers.size or np.isnan(least := numbers.min()):
-            return self._codes[positions]
-        if numbers.max() - least < len(self.numbers) and (numbers == np.floor(numbers)).all():
-            return np.asarray(numbers - least).astype(np.int64)
-        return np.unique(numbers, return_inverse=True)[1]
-
     @cached_property
-    def _codes(self) -> IntArray:
+    def codes(self) -> IntArray:
         keys: Sequence[object] = self.cells
         if self._text is None and bool in set(map(type, keys)):
             # TRUE equals 1 as a key, but is another cell.
@@ -74,8 +113,11 @@ class TypedColumn:
         return np.fromiter(map(code_of.__getitem__, keys), np.int64, len(keys))
 
     @property
+    def texts(self) -> set[str]:
+        return {cell for cell in self.cells if isinstance(cell, str)}
+
+    @property
     def digest(self) -> bytes:
-        """Equal digests mean equal cells."""
         if self._text is not None:
             return hashlib.sha256(self._text.encode(errors="surrogatepass")).digest()
         others = self.cells_at(np.isnan(self.numbers).nonzero()[0])
@@ -151,7 +193,7 @@ def _as_floats(cells: Sequence[Cell]) -> FloatArray | None:
         return None
 
 
-def _are_ordinary(numbers: FloatArray) -> BoolArray:
+def are_ordinary(numbers: FloatArray) -> BoolArray:
     return (numbers > LOWEST_PLAIN_NUMBER) & (numbers < _LARGEST_EXACT)
 
 

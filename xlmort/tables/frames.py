@@ -1,14 +1,23 @@
-"""Takes pandas tables as rows of cells. pandas is never imported here: whoever has one has it."""
+"""Takes pandas tables as columns. pandas is never imported here: whoever has one has it."""
 
 import datetime
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from types import NoneType
 from typing import Any
 
 import numpy as np
 
 from xlmort.errors import XlmortError
+from xlmort.tables.array_columns import (
+    LONG,
+    CodedColumn,
+    NumberColumn,
+    RowsOfColumns,
+    holds_numbers,
+)
+from xlmort.tables.columns import CellColumn, TypedColumn
 from xlmort.tables.spelling import header_key, parse_open_age, spells_number, usual_name
 from xlmort.tables.values import Cell, CellError
 
@@ -74,9 +83,29 @@ def read_frame(table: Any) -> Frame:
 
 
 def _frame(index: Any, labels: list[Any], header: list[Any] | None, columns: list[Any]) -> Frame:
-    rows: list[Sequence[Cell]] = [] if header is None else [tuple(map(_cell, header))]
-    rows += zip(*map(_cells, columns), strict=True)
+    headings = [[] if header is None else [_cell(header[n])] for n in range(len(columns))]
+    rows: Sequence[Sequence[Cell]]
+    if columns and len(index) >= LONG:
+        rows = RowsOfColumns(list(map(_column, headings, columns)))
+    else:
+        cells = (top + _cells(column) for top, column in zip(headings, columns, strict=True))
+        rows = list(zip(*cells, strict=True))
     return Frame(rows, index.__getitem__, labels, header is not None)
+
+
+def _column(heading: list[Cell], column: Any) -> TypedColumn:
+    """A Series or Index, below its heading if it has one."""
+    dtype, title = column.dtype, next(iter(heading), None)
+    if holds_numbers(dtype) and (isinstance(title, str) or not heading):
+        return NumberColumn(column.to_numpy(), title if isinstance(title, str) else None)
+    # Among Python's own objects, pandas would take True for 1, and end text at a null character.
+    is_arrow_text = getattr(dtype, "storage", "") == "pyarrow" and dtype.type is str
+    if not (dtype.kind in "fiubM" or dtype.name == "category" or is_arrow_text):
+        return CellColumn(heading + _cells(column))
+    members, classes = column.factorize()
+    # A missing value is numbered -1, and so comes just before the classes.
+    members = np.concatenate([np.arange(len(heading)), members + len(heading) + 1])
+    return CodedColumn(members, [*heading, None, *_cells(classes)])
 
 
 def _labels_a_grid(label: object) -> bool:
@@ -96,7 +125,7 @@ def _cells(column: Any) -> list[Cell]:
         cells = local.to_numpy("datetime64[us]").tolist()
     else:
         cells = column.tolist()
-        if not set(map(type, cells)) <= {str, float, int, bool}:
+        if not set(map(type, cells)) <= {str, float, int, bool, NoneType, datetime.date}:
             cells = list(map(_cell, cells))
     for row in np.flatnonzero(np.asarray(column.isna())).tolist():
         cells[row] = None

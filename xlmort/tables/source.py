@@ -14,26 +14,26 @@ import numpy as np
 from xlmort import limits
 from xlmort.arrays import IntArray
 from xlmort.errors import XlmortError, blaming
+from xlmort.tables.array_columns import LONG, NumberColumn, RowsOfColumns, holds_numbers
 from xlmort.tables.cache import Cache, digest
-from xlmort.tables.columns import TypedColumn
+from xlmort.tables.columns import CellColumn, TypedColumn
 from xlmort.tables.experience import Experience
 from xlmort.tables.frames import Frame, is_pandas, read_frame
 from xlmort.tables.rates import Rates
-from xlmort.tables.rows import columns_to_cells, rate_rows
+from xlmort.tables.rows import rate_rows
 from xlmort.tables.spelling import parse_marked_number, reads_two_ways, shared_mark
 from xlmort.tables.values import Cell, CellError, is_blank, to_number
 
 T = TypeVar("T")
 
 MOST_CELLS_CACHED = 1_000_000
-_FEWEST_ROWS_BY_COLUMN = 500
-"""A long source is hashed through its typed columns, which reading it needs in any case."""
 _COLUMNS: Cache[list[TypedColumn]] = Cache(2 * MOST_CELLS_CACHED)
 
 
 class Source:
-    """A scalar, rows of cells, an array, a pandas table, `Rates` or `Experience`, held as rows.
+    """A scalar, rows of cells, an array, a pandas table, `Rates` or `Experience`.
 
+    A long one that came as arrays stays so, and makes its `rows` only as they are looked at.
     `name` is what messages call it. `rates` is the value itself, if it was `Rates`.
     """
 
@@ -87,6 +87,8 @@ class Source:
     @property
     def columns(self) -> list[TypedColumn]:
         """Typed once for each content, whichever function reads them."""
+        if isinstance(self.rows, RowsOfColumns):
+            return self.rows.columns
         return self._typed[0]
 
     @cached_property
@@ -94,15 +96,20 @@ class Source:
         """A key for caches, which changes whenever any cell does."""
         if self.is_scalar and type(cell := self.rows[0][0]) in (str, float, int, NoneType):
             return ascii(cell).encode()
-        if self.shape[0] >= _FEWEST_ROWS_BY_COLUMN and self._typed[1]:
+        if isinstance(self.rows, RowsOfColumns):
+            return digest([column.digest for column in self.columns])
+        # A long source is hashed through its typed columns, which reading it needs in any case.
+        if self.shape[0] >= LONG and self._typed[1]:
             return self._typed[1]
         return digest(self.rows)
 
     @cached_property
     def _typed(self) -> tuple[list[TypedColumn], bytes]:
         height, width = self.shape
-        columns = [TypedColumn(self.cells, column, width) for column in range(width)]
-        if height < _FEWEST_ROWS_BY_COLUMN or height * width > MOST_CELLS_CACHED:
+        columns: list[TypedColumn] = [
+            CellColumn(self.cells, column, width) for column in range(width)
+        ]
+        if height < LONG or height * width > MOST_CELLS_CACHED:
             return columns, b""
         key = digest([column.digest for column in columns])
         if (earlier := _COLUMNS.get(key)) is not None:
@@ -122,16 +129,17 @@ class Source:
 
     def filled_rows(self, start: int = 0) -> IntArray:
         """The positions of the rows that are not blank, from `start` on."""
-        wordy = self.rows_without_numbers.tolist()
-        blank = [
-            row - start for row in wordy if row >= start and all(map(is_blank, self.rows[row]))
-        ]
+        blank = self.rows_without_numbers
+        blank = blank[blank >= start]
+        for column in self.columns:
+            if blank.size:
+                blank = blank[column.passes(is_blank, blank)]
         every_row = np.arange(start, self.shape[0])
-        return np.delete(every_row, blank) if blank else every_row
+        return np.delete(every_row, blank - start) if blank.size else every_row
 
     @cached_property
     def _decimal_mark(self) -> str | None:
-        return shared_mark({cell for cell in self.cells if isinstance(cell, str)})
+        return shared_mark({text for column in self.columns for text in column.texts})
 
     def settled(self, cell: Cell) -> Cell:
         """One of its cells, with text such as `1,234` read as its other text shows."""
@@ -175,6 +183,13 @@ class Source:
 
 
 def _as_rows(name: str, value: object) -> Sequence[Sequence[Cell]]:
+    if type(value) is np.ndarray and value.ndim == 2 and value.size and holds_numbers(value.dtype):
+        limits.CELLS.check(value.size)
+        if len(value) >= max(LONG, value.shape[1]):
+            return RowsOfColumns([NumberColumn(column, gap=np.nan) for column in value.T])
+    if isinstance(value, RowsOfColumns):
+        limits.CELLS.check(len(value) * len(value.columns))
+        return value
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if value is None or isinstance(value, int | float | str | datetime.date | CellError):
@@ -182,7 +197,8 @@ def _as_rows(name: str, value: object) -> Sequence[Sequence[Cell]]:
     if isinstance(value, Rates):
         return rate_rows(value)
     if isinstance(value, Experience):
-        return columns_to_cells(value.columns())
+        rows = RowsOfColumns([NumberColumn(each, name) for name, each in value.columns().items()])
+        return rows if len(rows) >= LONG else list(rows)
     if isinstance(value, range):
         limits.CELLS.check(len(value))
         value = list(value)

@@ -9,6 +9,7 @@ import numpy as np
 
 from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import UnknownFilterError, XlmortError, suggest
+from xlmort.tables.array_columns import RowsOfColumns
 from xlmort.tables.columns import TypedColumn, in_order_of_appearance
 from xlmort.tables.filters import passing_classes
 from xlmort.tables.source import Source
@@ -47,7 +48,13 @@ class Table:
 
     @cached_property
     def rows(self) -> Sequence[Sequence[Cell]]:
-        return self._of_its_rows(self.argument.rows)
+        """For a look at a few cells. A whole column is quicker by `numbers` or `distinct`."""
+        rows = self.argument.rows
+        if isinstance(rows, RowsOfColumns):
+            return rows.at(self.positions)
+        if len(self) and (np.diff(self.positions) == 1).all():
+            return rows[self.positions[0] : self.positions[-1] + 1]
+        return list(map(rows.__getitem__, self.positions.tolist()))
 
     @property
     def names(self) -> list[str]:
@@ -85,7 +92,7 @@ class Table:
         return self.headers[self.index(name)]
 
     def cells(self, name: str) -> list[Cell]:
-        return list(self._of_its_rows(self._column(name).cells))
+        return self._column(name).cells_at(self.positions)
 
     def holds_text(self, name: str) -> bool:
         column = self._column(name)
@@ -193,11 +200,6 @@ class Table:
 
     def _column(self, name: str) -> TypedColumn:
         return self.argument.columns[self.index(name)]
-
-    def _of_its_rows(self, by_position: Sequence[T]) -> Sequence[T]:
-        if len(self) and (np.diff(self.positions) == 1).all():
-            return by_position[self.positions[0] : self.positions[-1] + 1]
-        return list(map(by_position.__getitem__, self.positions.tolist()))
 
 
 def _own_key(header: str) -> str:

@@ -98,12 +98,9 @@ def _repeats(source: Source, header: int) -> list[int]:
     if len(columns) < 2:
         return []
     names, later = list(map(spelt, rows[header])), source.rows_without_numbers
-    return [
-        position
-        for position in later[later > header].tolist()
-        if spelt(rows[position][columns[0]]) == names[columns[0]]
-        and list(map(spelt, rows[position])) == names
-    ]
+    later, first = later[later > header], columns[0]
+    later = later[source.columns[first].passes(lambda cell: spelt(cell) == names[first], later)]
+    return [position for position in later.tolist() if list(map(spelt, rows[position])) == names]
 
 
 def _refuse_overlap(source: Source, parts: list[IntArray]) -> None:
