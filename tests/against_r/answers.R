@@ -53,6 +53,25 @@ keep("glm estimate", rownames(coef(fit)), coef(fit)[, 1])
 keep("glm se", rownames(coef(fit)), coef(fit)[, 2])
 keep("glm", c("dispersion", "deviance"), c(fit$dispersion, fit$deviance))
 
+# Every family and link. The response is y, with no exposure.
+shares <- read.csv("shares.csv")
+links <- c(log = "log", logit = "logit", probit = "probit", identity = "identity", sqrt = "sqrt",
+           inverse = "inverse", "inverse square" = "1/mu^2")
+families <- list(poisson = poisson, binomial = binomial, gamma = Gamma, gaussian = gaussian,
+                 "inverse gaussian" = inverse.gaussian)
+for (family in names(families)) for (link in names(links)) {
+  chosen <- families[[family]](link = make.link(links[[link]]))
+  # glm stops when the deviance settles, so it is restarted until the estimates have too.
+  start <- c(chosen$linkfun(mean(shares$y)), 0)
+  for (again in 1:20) {
+    fit <- suppressWarnings(glm(y ~ x, chosen, shares, start = start))
+    start <- coef(fit)
+  }
+  keep(paste(family, link), c("intercept", "slope", "intercept se", "slope se", "deviance"),
+       c(coef(summary(fit))[, 1:2], deviance(fit)))
+  if (!family %in% c("poisson", "binomial")) keep(paste(family, link), "loglik", logLik(fit))
+}
+
 last <- cells[cells$year == 2019, ]
 for (degree in 1:2) {
   fit <- loess(deaths / exposure ~ age, last, span = 0.6, degree = degree, surface = "direct")

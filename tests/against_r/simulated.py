@@ -44,13 +44,20 @@ def lives():
     return _table(age=age, **classes, deaths=deaths, exposure=exposure)
 
 
+def shares():
+    """A response that every family of GLM can have."""
+    random = np.random.RandomState(4)
+    x = random.uniform(0, 1, 60)
+    return _table(x=x, y=random.uniform(0.8, 1.2, 60) * (0.3 + 0.1 * x))
+
+
 def _table(**columns):
     return [list(columns), *map(list, zip(*(c.tolist() for c in columns.values()), strict=True))]
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        for make in (experience, series, lives):
+        for make in (experience, series, lives, shares):
             with Path(folder, f"{make.__name__}.csv").open("w", newline="") as file:
                 csv.writer(file).writerows(make())
         command = ["Rscript", HERE / "answers.R", HERE / "answers.csv"]

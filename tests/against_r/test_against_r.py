@@ -7,6 +7,8 @@ import pytest
 from tests.against_r import simulated
 from tests.shared import at, records
 from xlmort.excel import call
+from xlmort.risk.families import DEFAULT_LINKS, LINKS
+from xlmort.risk.glm import fit_glm
 
 
 def answers(case):
@@ -35,6 +37,19 @@ def test_arima(order):
     )
     assert [row["loglik"], row["aic"]] == pytest.approx([r["loglik"], r["aic"]], abs=1e-4)
     assert row["forecast"] == pytest.approx(series[-1][1] + r["change"], abs=1e-3)
+
+
+@pytest.mark.parametrize("link", LINKS)
+@pytest.mark.parametrize("family", [name for name in DEFAULT_LINKS if name != "quasipoisson"])
+def test_every_family_and_link(family, link):
+    r = answers(f"{family} {link}")
+    x, y = zip(*simulated.shares()[1:], strict=True)
+    fit = fit_glm("y ~ x", {"y": y, "x": x}, family=family, link=link, exposure=None)
+    assert fit.estimates == pytest.approx([r["intercept"], r["slope"]], rel=1e-8)
+    assert fit.errors == pytest.approx([r["intercept se"], r["slope se"]], rel=1e-7)
+    assert fit.deviance == pytest.approx(r["deviance"], rel=1e-9)
+    if family not in ("poisson", "binomial"):
+        assert fit.loglik == pytest.approx(r["loglik"], rel=1e-9)
 
 
 def test_a_quasi_poisson_glm():

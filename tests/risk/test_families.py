@@ -1,44 +1,45 @@
-"""Every family and link, against statsmodels."""
+"""What we ask of statsmodels. Every family and link is checked in tests/against_r."""
 
+import json
 import subprocess
 import sys
-import warnings
 
 import numpy as np
 import pytest
 
 from tests.shared import PROJECT
-from xlmort.risk.families import DEFAULT_LINKS, LINKS
+from xlmort.errors import XlmortError
+from xlmort.excel import call
+from xlmort.risk import glm_solver
 from xlmort.risk.glm import fit_glm
 
-THEIR_LINKS = ("Log", "Logit", "Probit", "Identity", "Sqrt", "InversePower", "InverseSquared")
+pytestmark = pytest.mark.filterwarnings("error")
 
 
-@pytest.mark.parametrize("link", LINKS)
-@pytest.mark.parametrize("family", [name for name in DEFAULT_LINKS if name != "quasipoisson"])
-def test_estimates_errors_and_deviance(family, link):
-    from statsmodels.genmod import families
-    from statsmodels.genmod.generalized_linear_model import GLM
-
-    random = np.random.default_rng(3)
-    x = random.uniform(0, 1, 60)
-    y = random.uniform(0.8, 1.2, 60) * (0.3 + 0.1 * x)
-    fit = fit_glm("y ~ x", {"y": y, "x": x}, family=family, link=link, exposure=None)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        their_link = getattr(families.links, THEIR_LINKS[LINKS.index(link)])()
-        theirs = getattr(families, family.title().replace(" ", ""))(their_link, check_link=False)
-        model = GLM(y, np.column_stack([np.ones(60), x]), theirs)
-        expected = model.fit(tol_criterion="params", atol=1e-12)
-    assert fit.estimates == pytest.approx(expected.params, rel=1e-8)
-    assert fit.errors == pytest.approx(expected.bse, rel=1e-7)
-    assert fit.deviance == pytest.approx(expected.deviance, rel=1e-9)
+@pytest.mark.parametrize("unit", [1e-12, 1, 1e12])
+@pytest.mark.parametrize("family", ["gamma", "gaussian", "inverse gaussian"])
+def test_each_class_gets_its_mean_whatever_the_units(family, unit):
+    data = {"y": np.array([1, 3, 10, 14, 18]) * unit, "group": list("aabbb")}
+    fit = fit_glm("y ~ group", data, family=family, exposure=None)
+    assert fit.model.predict(data) / unit == pytest.approx([2, 2, 14, 14, 14], rel=1e-10)
 
 
-def test_a_glm_formula_does_not_import_pandas():
+def test_a_fit_that_runs_out_of_iterations_is_refused(monkeypatch):
+    data = {"x": [1, 2, 3, 4], "deaths": [2, 3, 9, 11], "exposure": [90] * 4}
+    needed = fit_glm("deaths ~ x", data).iterations
+    monkeypatch.setattr(glm_solver, "_ITERATIONS", (needed, needed))
+    assert fit_glm("deaths ~ x", data).iterations == needed
+    monkeypatch.setattr(glm_solver, "_ITERATIONS", (needed - 1, needed - 1))
+    with pytest.raises(XlmortError, match="does not converge"):
+        fit_glm("deaths ~ x", data)
+
+
+def test_a_stored_model_predicts_without_loading_statsmodels():
+    lives = [["x", "deaths", "exposure"], [1, 2, 90], [2, 3, 90], [3, 5, 90]]
     code = (
-        "import sys; from xlmort.excel import call; "
-        "call('MORT_GLM', [['x', 'deaths'], [1, 2], [2, 3], [3, 5]], 'deaths ~ x'); "
-        "sys.exit('pandas' in sys.modules)"
+        "import json, sys; from xlmort.excel import call; "
+        "call('MORT_PREDICT', *json.loads(sys.argv[1])); "
+        "sys.exit(bool({'pandas', 'statsmodels'} & set(sys.modules)))"
     )
-    assert subprocess.run([sys.executable, "-c", code], cwd=PROJECT).returncode == 0
+    arguments = json.dumps([call("MORT_GLM", lives, "deaths ~ x"), lives])
+    assert subprocess.run([sys.executable, "-c", code, arguments], cwd=PROJECT).returncode == 0

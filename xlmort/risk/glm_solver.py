@@ -1,4 +1,4 @@
-"""Maximum likelihood for a GLM, by Fisher scoring.
+"""Maximum likelihood for a GLM, by statsmodels' Fisher scoring.
 
 Rows with the same regressors are pooled first. Their weighted mean and total weight give the
 same score and information as the rows do, in every family, so pooling only saves time.
@@ -18,6 +18,9 @@ _ITERATIONS = (25, 500)
 """Links such as the identity converge slowly. Only a small fit can afford to wait for them."""
 _AFFORDABLE_WORK, _AFFORDABLE_IN_ALL = 2e9, 2e10
 _TOLERANCE = 1e-10
+"""The last step, as a share of the size of the estimates."""
+_THEIR_TOLERANCE = 1e-8
+"""The last step that statsmodels waits for, whatever that size. It cannot be changed."""
 _VANISHING = 1e-13
 """A fitted rate this close to the end of its range means that an estimate is running off."""
 
@@ -82,45 +85,68 @@ def _maximise(
     ):
         return None
 
-    def root_weights(rates: FloatArray) -> FloatArray:
-        return np.asarray(np.sqrt(weights / (family.slope(rates) ** 2 * family.variance(rates))))
-
-    weighted = np.empty_like(basis)
-
-    def regressed(values: FloatArray, rates: FloatArray) -> FloatArray:
-        root = root_weights(rates)
-        np.multiply(basis, root[:, None], out=weighted)
-        return np.asarray(np.linalg.solve(weighted.T @ weighted, (values * root) @ weighted), float)
-
-    rates = (np.abs(observed) + np.average(np.abs(observed), weights=weights)) / 2
-    if family.link in ("logit", "probit") or family.name == "binomial":
-        rates = np.minimum(rates, 0.99)
-    working = family.linear(rates) + family.slope(rates) * (observed - rates)
-    start = regressed(working, rates)
-    if not family.allows(family.rates(basis @ start)).all():
-        start = basis.T @ family.linear(np.full(len(basis), np.average(rates, weights=weights)))
-    size = np.linalg.norm(start) + np.sqrt(len(basis)) * (family.link in ("log", "logit", "probit"))
-    affordable = work / (basis.size * (len(triangle) + 100))
-    estimates, most, settled = start, int(np.clip(affordable, *_ITERATIONS)), False
-    for iterations in range(1, most + 1):  # noqa: B007
-        rates = family.rates(basis @ estimates)
-        step = regressed(family.slope(rates) * (observed - rates), rates)
-        if not np.isfinite(step).all():
-            return None
-        estimates = estimates + step
-        if settled := bool(np.abs(step).max() <= _TOLERANCE * size):
-            break
+    start = _first_guess(basis, observed, weights, family)
+    most = int(np.clip(work / (basis.size * (len(triangle) + 100)), *_ITERATIONS))
+    estimates, iterations = _scoring(basis, observed, weights, family, start, most)
     rates = family.rates(basis @ estimates)
-    if not settled or not family.allows(rates).all():
+    if iterations > most or not family.allows(rates).all():
         return None
     if family.counts and rates.min() < _VANISHING * max(rates.mean(), 0.01):
         return None
     if family.name == "binomial" and rates.max() > 1 - _VANISHING:
         return None
-    information_root = np.linalg.qr(basis * root_weights(rates)[:, None], mode="r") @ triangle
+    # Inverting the information itself, as statsmodels does, would lose twice as many digits.
+    root_weights = np.sqrt(weights * family.in_statsmodels.weights(rates))
+    information_root = np.linalg.qr(basis * root_weights[:, None], mode="r") @ triangle
     inverse = linalg.solve_triangular(information_root, np.eye(len(triangle)))
     return GlmSolution(
         linalg.solve_triangular(triangle, estimates),
         np.linalg.norm(inverse, axis=1),
         iterations,
     )
+
+
+def _first_guess(
+    basis: FloatArray, observed: FloatArray, weights: FloatArray, family: Family
+) -> FloatArray:
+    """A regression about rates halfway to the mean, or one rate if that leaves the range."""
+    link = family.in_statsmodels.link
+    rates = (np.abs(observed) + np.average(np.abs(observed), weights=weights)) / 2
+    if family.link in ("logit", "probit") or family.name == "binomial":
+        rates = np.minimum(rates, 0.99)
+    working = link(rates) + link.deriv(rates) * (observed - rates)
+    root = np.sqrt(weights * family.in_statsmodels.weights(rates))
+    weighted = basis * root[:, None]
+    start = np.linalg.solve(weighted.T @ weighted, (working * root) @ weighted)
+    if not family.allows(family.rates(basis @ start)).all():
+        start = basis.T @ link(np.full(len(basis), np.average(rates, weights=weights)))
+    return np.asarray(start, dtype=float)
+
+
+def _scoring(
+    basis: FloatArray,
+    observed: FloatArray,
+    weights: FloatArray,
+    family: Family,
+    start: FloatArray,
+    most: int,
+) -> tuple[FloatArray, int]:
+    """The estimates and the iterations taken, which are over `most` if they did not settle."""
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    size = np.linalg.norm(start) + np.sqrt(len(basis)) * (family.link in ("log", "logit", "probit"))
+    unit = float(size or 1) * _TOLERANCE / _THEIR_TOLERANCE
+    model = GLM(observed, basis * unit, family.in_statsmodels, var_weights=weights, hasconst=False)
+    # These are the steps of its default method, which takes a much slower SVD for each.
+    found = model.fit(
+        start / unit,
+        method="newton",
+        optim_hessian="eim",
+        cov_type="eim",
+        ridge_factor=0,
+        scale=1.0,
+        tol=_THEIR_TOLERANCE,
+        maxiter=most + 1,
+        warn_convergence=False,
+    )
+    return found.params * unit, found.mle_retvals["iterations"]
