@@ -1,6 +1,9 @@
 """Speed and accuracy of trees, nearest neighbours and the neural surface."""
 
+import time
+
 import numpy as np
+from sklearn.neighbors import KNeighborsClassifier
 
 from tests.benchmarks.timing import formula_seconds
 from tests.risk.test_trees import lives
@@ -64,10 +67,34 @@ def neighbours():
         yield f"{work}, mean of {SEEDS} seeds", f"{nearest.mean():.1%} at k = 1, {spread}", "74-82%"
 
 
+def many_neighbours():
+    """scikit-learn is given arrays, and the formula cells. Each has its best of three."""
+    random = np.random.default_rng(1)
+    labels = random.integers(0, 5, 50_000)
+    for count in (2, 5, 20):
+        known, rows = np.split(random.random((70_000, count)), [50_000])
+        names = [f"x{number}" for number in range(count)]
+        training = [[*names, "class"]]
+        training += ([*row, "abcde"[n]] for row, n in zip(known.tolist(), labels, strict=True))
+        ours, theirs = [], []
+        for _ in range(3):
+            start = time.perf_counter()
+            call("MORT_CLASSIFY", training, "class", [names, *rows.tolist()], "k=5")
+            ours.append(time.perf_counter() - start)
+            KNeighborsClassifier(5).fit(known, labels).predict(rows)
+            theirs.append(time.perf_counter() - start - ours[-1])
+            rows = random.random(rows.shape)  # No answer can come from the cache.
+        yield (
+            f"MORT_CLASSIFY, 50,000 by 20,000 simulated rows, {count} features",
+            f"{min(ours):.2f} s, {min(ours) / min(theirs):.1f} times scikit-learn's",
+            "2 times",
+        )
+
+
 def main():
     all_functions()  # Excel imports these at start-up, before any formula runs.
     print("| Work | Measured | Target |\n|---|---|---|")
-    for topic in (trees, noise, neural, neighbours):
+    for topic in (trees, noise, neural, neighbours, many_neighbours):
         for row in topic():
             print(f"| {' | '.join(row)} |")
 

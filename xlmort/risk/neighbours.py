@@ -2,23 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import scipy  # which loads a subpackage on first use
 
 from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import XlmortError, spans
 from xlmort.limits import Limit
 from xlmort.risk.draws import Keys, shuffled
+from xlmort.risk.nearest import BY_DIRECTION, SAME_DISTANCE, Search, as_points, distinct_points
 from xlmort.wording import unquoted
 
 DISTANCES = ("euclidean", "cityblock", "cosine", "correlation")
 MOST_NEIGHBOURS = 100
 _COMPARISONS = Limit(
-    "comparisons of one row with another", 500_000_000, "Use fewer rows or features."
+    "comparisons of one row with another", 2_000_000_000, "Use fewer rows or features."
 )
 _FEATURES_A_COMPARISON = 8
-_CELLS_AT_ONCE = 500_000
-_SAME_DISTANCE = 1e-12
+_CELLS_AT_ONCE = 2_000_000
+_MOST_TREE_FEATURES, _MOST_TREE_CANDIDATES = 8, 500
+"""Beyond these a k-d tree is slower than comparing every row."""
+_LARGEST_FEATURE = 1e150
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,42 +140,72 @@ def classify(
         raise XlmortError(
             f"'{distance}' is not a distance.", f"Choose from: {', '.join(DISTANCES)}."
         )
-    if distance in ("cosine", "correlation") and known.shape[1] < 2:
+    if distance in BY_DIRECTION and known.shape[1] < 2:
         raise XlmortError(f"The {distance} distance needs two features or more.", "Add one.")
-    _COMPARISONS.check(len(known) * len(rows) * max(known.shape[1] // _FEATURES_A_COMPARISON, 1))
-    classes = int(labels.max()) + 1
-    step = max(_CELLS_AT_ONCE // max(len(known), k * classes), 1)
-    predicted = np.empty((len(rows), k), np.int64)
-    for start in range(0, len(rows), step):
-        distances = _distances(rows[start : start + step], known, distance)
-        predicted[start : start + step] = _vote(distances, labels, classes, k)
-    return predicted
+    if not all((np.abs(each) < _LARGEST_FEATURE).all() for each in (known, rows)):
+        raise XlmortError("A feature is too large to measure distances by.", "Change its units.")
+    points, point_of_known = distinct_points(as_points(known, distance))
+    asked, point_of_row = distinct_points(as_points(rows, distance))
+    rows_by_class = scipy.sparse.csr_array(
+        (np.ones(len(labels), np.int64), (point_of_known, labels))
+    )
+    return _Voters(Search(points, distance), rows_by_class, k).classify(asked)[point_of_row]
 
 
-def _distances(rows: FloatArray, known: FloatArray, distance: str) -> FloatArray:
-    from scipy.spatial.distance import cdist
+@dataclass(frozen=True, eq=False)
+class _Voters:
+    """Equal training rows are one point. `rows_by_class` counts them, points by classes."""
 
-    if distance == "euclidean":
-        return np.asarray(cdist(rows, known, "euclidean"), dtype=float)
-    if distance == "cityblock":
-        return np.asarray(cdist(rows, known, "cityblock"), dtype=float)
-    return 1 - _directions(rows, distance) @ _directions(known, distance).T
+    search: Search
+    rows_by_class: "scipy.sparse.csr_array[np.int64]"
+    k: int
 
+    def classify(self, rows: FloatArray) -> IntArray:
+        search, k = self.search, self.k
+        points, features = search.points.shape
+        predicted = np.empty((len(rows), k), np.int64)
+        waiting, count = np.arange(len(rows)), k + 1
+        # A row is asked again, for more candidates, while its last is tied with its kth.
+        while features <= _MOST_TREE_FEATURES and count <= min(points, _MOST_TREE_CANDIDATES):
+            like_comparing = min(points, 16 * count * 2**features)  # As timed on even data.
+            _COMPARISONS.check(len(waiting) * like_comparing)
+            is_sure = np.zeros(len(rows), dtype=bool)
+            for part in self._in_parts(waiting, count * k):
+                candidates = search.by_tree(rows[part], count)
+                predicted[part], is_sure[part] = self._vote(rows[part], candidates)
+            waiting, count = waiting[~is_sure[waiting]], 4 * count
+        at_once = _FEATURES_A_COMPARISON * (1 if search.distance == "cityblock" else 2)
+        _COMPARISONS.check(len(waiting) * points * max(features // at_once, 1))
+        for part in self._in_parts(waiting, points):
+            candidates = search.by_comparing_all(rows[part], min(k, points))
+            for some in self._in_parts(np.arange(len(part)), candidates.shape[1] * k):
+                predicted[part[some]] = self._vote(rows[part[some]], candidates[some])[0]
+        return predicted
 
-def _directions(rows: FloatArray, distance: str) -> FloatArray:
-    """Rows of length 1. A row with no direction stays 0, which puts it 1 from every other."""
-    if distance == "correlation":
-        rows = rows - rows.mean(axis=1, keepdims=True)
-    lengths = np.linalg.norm(rows, axis=1, keepdims=True)
-    return np.asarray(rows / np.where(lengths > _SAME_DISTANCE, lengths, np.inf))
+    def _in_parts(self, rows: IntArray, cells_a_row: int) -> list[IntArray]:
+        step = max(_CELLS_AT_ONCE // max(cells_a_row, self.k * self.rows_by_class.shape[1]), 1)
+        return [rows[start : start + step] for start in range(0, len(rows), step)]
 
+    @cached_property
+    def _rows_at_point(self) -> IntArray:
+        return np.asarray(self.rows_by_class.sum(axis=1))
 
-def _vote(distances: FloatArray, labels: IntArray, classes: int, k: int) -> IntArray:
-    reach = np.sort(np.partition(distances, k - 1)[:, :k]) + _SAME_DISTANCE
-    votes = np.empty((len(distances), k, classes), np.int64)
-    for row, (own, limits) in enumerate(zip(distances, reach, strict=True)):
-        near = np.flatnonzero(own <= limits[-1])
-        first_vote = np.searchsorted(limits, own[near]) * classes + labels[near]
-        votes[row] = np.bincount(first_vote, minlength=k * classes).reshape(k, classes)
-    nearest = np.argmax(votes > 0, axis=1, keepdims=True)
-    return np.asarray(np.argmax(votes.cumsum(axis=1) * k - nearest, axis=2))
+    def _vote(self, rows: FloatArray, candidates: IntArray) -> tuple[IntArray, BoolArray]:
+        """Each row's class at each k, and whether some candidate was clearly too far to vote."""
+        k, distances = self.k, self.search.measure(rows, candidates)
+        order = distances.argsort(axis=1)
+        distances = np.take_along_axis(distances, order, axis=1)
+        candidates = np.take_along_axis(candidates, order, axis=1)
+        passed = self._rows_at_point[candidates[:, :k]].cumsum(axis=1)
+        kth = (passed[:, None, :] <= np.arange(k)[:, None]).sum(axis=2)
+        reach = np.take_along_axis(distances, kth, axis=1) + SAME_DISTANCE
+        row, place = np.nonzero(distances <= reach[:, -1:])
+        first_vote = (reach[row] < distances[row, place, None]).sum(axis=1)
+        joining = scipy.sparse.csr_array(
+            (np.ones(len(row), np.int64), (row * k + first_vote, candidates[row, place])),
+            shape=(len(rows) * k, len(self.search.points)),
+        )
+        votes = (joining @ self.rows_by_class).toarray().reshape(len(rows), k, -1)
+        nearest = np.argmax(votes > 0, axis=1, keepdims=True)
+        winners = np.asarray(np.argmax(votes.cumsum(axis=1) * k - nearest, axis=2))
+        return winners, distances[:, -1] > reach[:, -1] * (1 + SAME_DISTANCE) + SAME_DISTANCE
