@@ -182,7 +182,8 @@ def test_tuning_moves_towards_the_priors_that_made_the_data(monkeypatch):
     populations = [
         simulated(ages, simulated_log_m(ages, 30, 0, random, truth), random, 1e6) for _ in range(4)
     ]
-    tuned = tuning.tune(populations, 2000, 2)
+    with pytest.warns(UserWarning, match="NOT CONVERGED after 2 round"):
+        tuned = tuning.tune(populations, 2000, 2)
     rises = {name: value / getattr(tuning.START, name) for name, value in vars(tuned).items()}
     assert max((name for name in rises if name.endswith("_sd")), key=rises.get) == "year_sd"
     assert tuned.long_term_rate == pytest.approx(0.025, abs=0.007)

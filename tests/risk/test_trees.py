@@ -10,7 +10,7 @@ from xlmort.risk.trees import cart
 from xlmort.risk.trees.cart import grow_cart
 from xlmort.risk.trees.chaid import groupings, grow_chaid, log_chi_square_tail
 from xlmort.risk.trees.factors import TreeData, TreeFactor
-from xlmort.risk.trees.interactions import find_interactions
+from xlmort.risk.trees.interactions import _multiplicative_fit, find_interactions
 
 GROWERS = {"cart": lambda sample: grow_cart(sample, depth=3)[0], "chaid": grow_chaid}
 
@@ -127,6 +127,21 @@ def test_the_deviance_of_an_interaction_is_that_of_a_glm():
         for width in (3, 4)
     )
     assert (found.deviance, found.df) == (pytest.approx(without - with_it, rel=1e-4), 1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_main_effects_of_factors_that_go_together_are_those_of_a_glm(seed):
+    """Scaling to each factor in turn is still some per cent out after its fifty sweeps."""
+    import statsmodels.api as sm
+
+    random = np.random.default_rng(seed)
+    first = random.integers(0, 6, 900)
+    second = np.where(random.random(900) < 0.03, random.integers(0, 6, 900), first)
+    deaths = random.poisson(3 * 1.3**second) * 1.0
+    design = np.c_[np.eye(6)[first], np.eye(6)[second][:, 1:]]
+    expected = sm.GLM(deaths, design, sm.families.Poisson()).fit().fittedvalues
+    found = _multiplicative_fit(deaths, np.ones(900), [first, second])
+    assert found == pytest.approx(expected, rel=1e-5)
 
 
 def test_pruning_leaves_the_true_tree():

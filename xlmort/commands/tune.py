@@ -50,6 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
             arguments.until,
             max(arguments.rounds, 1),
             lambda loss: print(f"loss {loss:,.0f}", file=sys.stderr),
+            lambda warning: print(warning, file=sys.stderr),
         )
     for name, value in vars(priors).items():
         print(f"{name:18}{value:g}")

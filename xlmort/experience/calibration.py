@@ -11,6 +11,7 @@ from itertools import product
 import numpy as np
 from scipy.special import ndtr
 
+from xlmort import newton
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError
 from xlmort.kernels import matern
@@ -48,15 +49,15 @@ def calibrate(
     """
     if (lost := float(actual[expected <= 0].sum())) > 0:
         raise XlmortError(
-            f"Rows that expect no deaths hold {lost:g}, so no ratio fits them. Check their "
-            "exposure and rates, or filter them out."
+            f"Rows that expect no deaths hold {lost:g}, so no ratio fits them.",
+            "Check their exposure and rates, or filter them out.",
         )
     if not expected.sum() > 0:
-        raise XlmortError("No deaths are expected, so there is no ratio. Check the exposure.")
+        raise XlmortError("No deaths are expected, so there is no ratio.", "Check the exposure.")
     if actual.sum() > _WILDEST_RATIO * expected.sum():
         raise XlmortError(
-            f"Actual deaths are {actual.sum() / expected.sum():,.0f} times those expected. Check "
-            "the units of the exposure and the rates."
+            f"Actual deaths are {actual.sum() / expected.sum():,.0f} times those expected.",
+            "Check the units of the exposure and the rates.",
         )
     rows = expected > 0
 
@@ -83,17 +84,27 @@ def _posterior(
     covariance: FloatArray, deaths: FloatArray, expected: FloatArray
 ) -> tuple[FloatArray, FloatArray, float]:
     """The mode and sd of the log ratio at each age, and the log evidence, by Laplace's method."""
-    log_ratio = np.full(len(deaths), np.log((deaths.sum() + 1) / (expected.sum() + 1)))
-    for _ in range(_MOST_STEPS):
+
+    def regress(log_ratio: FloatArray) -> tuple[FloatArray, tuple[FloatArray, ...]]:
         fitted = expected * np.exp(log_ratio)
         system = np.eye(len(deaths)) + fitted[:, None] * covariance
-        pull = np.linalg.solve(system, fitted * log_ratio + deaths - fitted)
-        step = covariance @ pull - log_ratio
-        log_ratio += np.clip(step, -1, 1)
-        if np.abs(step).max() < _TOLERANCE:
-            break
+        coefficients = np.linalg.solve(system, fitted * log_ratio + deaths - fitted)
+        return covariance @ coefficients, (fitted, system, np.asarray(coefficients, float))
+
+    log_ratio, (fitted, system, coefficients) = newton.settle(
+        np.full(len(deaths), np.log((deaths.sum() + 1) / (expected.sum() + 1))),
+        regress,
+        longest_step=1,
+        # With a hundred million deaths, rounding alone makes a step of the usual tolerance.
+        tolerance=max(_TOLERANCE, 1e-16 * deaths.sum()),
+        most_steps=_MOST_STEPS,
+        failure=XlmortError(
+            "The ratio of actual to expected deaths did not converge.",
+            "Check that the deaths count lives, or narrow the ages.",
+        ),
+    )
     variance = np.linalg.solve(system.T, covariance).diagonal()
-    fit = deaths @ log_ratio - fitted.sum() - pull @ log_ratio / 2
+    fit = deaths @ log_ratio - fitted.sum() - coefficients @ log_ratio / 2
     evidence = float(fit - np.linalg.slogdet(system)[1] / 2)
     return log_ratio, np.sqrt(np.maximum(variance, 1e-24)), evidence
 

@@ -11,11 +11,13 @@ from functools import cached_property
 import numpy as np
 
 from xlmort.arrays import BoolArray, FloatArray, IntArray
+from xlmort.errors import XlmortError
 
 _SMOOTHNESS = 10.0 ** np.arange(0, 7.1)
 """The multiples of the penalty among which BIC chooses."""
 _FIRST_SMOOTHNESS = 100.0
-_MOST_STEPS, _LONGEST_STEP, _SETTLED = 60, 2.0, 1e-5
+_MOST_STEPS, _LONGEST_STEP, _SETTLED = 1000, 2.0, 1e-5
+"""A few steps are usual. A curve whose deaths are all in its last band takes hundreds."""
 _LEAST_MEAN, _MOST_MEAN = 1e-6, 1e8
 """Bounds on a band's precision, which keep the equations well scaled."""
 
@@ -116,7 +118,12 @@ class _Problem:
             change = step.solution(smoothness[moving]) - curves[moving]
             longest = np.abs(change).max(axis=1)
             curves[moving] += change * (_LONGEST_STEP / np.maximum(longest, _LONGEST_STEP))[:, None]
-            moving = moving[longest > tolerance]
+            moving = moving[np.logical_not(longest <= tolerance)]
+        if moving.size:
+            raise XlmortError(
+                f"The single ages of {moving.size} year(s) or class(es) did not converge.",
+                "Check the bands' totals, or add classes or years together.",
+            )
         return curves
 
     def best_smoothness(self, curves: FloatArray) -> FloatArray:
@@ -154,8 +161,10 @@ class _Step:
     def solution(self, smoothness: FloatArray) -> FloatArray:
         count = len(self.bands.members)
         solved = np.linalg.solve(self._with_noise(smoothness), self.target)
-        pull = (solved[:, :count, 0] @ self.bands.members) * self.shares
-        return np.asarray(pull @ self.bands.bends + solved[:, count:, 0] @ self.bands.unpenalised.T)
+        by_age = (solved[:, :count, 0] @ self.bands.members) * self.shares
+        return np.asarray(
+            by_age @ self.bands.bends + solved[:, count:, 0] @ self.bands.unpenalised.T
+        )
 
     def misfit(self, smoothness: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Each curve's weighted sum of squares, and its effective number of parameters."""

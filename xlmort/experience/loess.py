@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xlmort import newton
 from xlmort.arrays import FloatArray
 from xlmort.errors import XlmortError
 from xlmort.experience.curve import Smoothed
@@ -97,24 +98,24 @@ def _local_poisson(
 
     def evaluate(trial: FloatArray) -> tuple[FloatArray, FloatArray]:
         fitted = kernel * np.exp(np.minimum((trial[:, None, :] @ terms)[:, 0], 200))
-        return fitted, (trial * observed).sum(axis=1) - fitted.sum(axis=1)
+        return fitted.sum(axis=1) - (trial * observed).sum(axis=1), fitted
 
-    fitted, likelihood = evaluate(coefficients)
-    for _ in range(_MOST_STEPS):
+    def solve(_: FloatArray, fitted: FloatArray) -> tuple[FloatArray, bool, FloatArray]:
         precision = _moment_matrix(powers, fitted)
         score = observed - precision[:, 0]
         step = _solve(precision, score)
         gain = (step * score).sum(axis=1) / observed[:, 0]
-        if gain.max() < _TOLERANCE**2 * 1e4:
-            return np.exp(np.minimum((coefficients + step)[:, 0], 200)), precision
-        for _ in range(50):
-            fitted, trial = evaluate(coefficients + step)
-            worse = trial < likelihood - _TOLERANCE * observed[:, 0]
-            if not worse.any():
-                break
-            step[worse] /= 2
-        coefficients, likelihood = coefficients + step, trial
-    raise XlmortError("Loess did not converge. Choose a wider span or a lower degree.")
+        return step, gain.max() < _TOLERANCE**2 * 1e4, precision
+
+    coefficients, _, precision = newton.descend(
+        coefficients,
+        evaluate,
+        solve,
+        rounding=lambda _: _TOLERANCE * observed[:, 0],
+        most_steps=_MOST_STEPS,
+        failure=XlmortError("Loess did not converge.", "Choose a wider span or a lower degree."),
+    )
+    return np.exp(np.minimum(coefficients[:, 0], 200)), precision
 
 
 def _moments(powers: FloatArray, weights: FloatArray) -> FloatArray:
@@ -131,5 +132,5 @@ def _solve(matrices: FloatArray, vectors: FloatArray) -> FloatArray:
         return np.asarray(np.linalg.solve(matrices, vectors[:, :, None])[:, :, 0], dtype=float)
     except np.linalg.LinAlgError:
         raise XlmortError(
-            "Too few ages carry weight for loess. Choose a wider span or a lower degree."
+            "Too few ages carry weight for loess.", "Choose a wider span or a lower degree."
         ) from None

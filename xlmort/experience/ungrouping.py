@@ -77,6 +77,11 @@ def ungroup_experience(
             f"The band {min(opens)}+ is very wide, so the rates within it are little "
             "more than an extrapolation."
         )
+    if one_sided := sum(_dies_only_at_an_end(each, counts[0]) for each in curves):
+        notes.append(
+            f"{one_sided} year(s) or class(es) have deaths only in the first or last band. That "
+            "shows no slope, and the deaths are heaped at the band's far end."
+        )
     calendar = table.plain_numbers("year") if has_years and cohorts else np.full(len(table), np.nan)
     spread = _spread(curves, counts, group, calendar, by_cause=any(map(names_causes, classes)))
 
@@ -171,6 +176,12 @@ def _spread(
             values[:, :, -len(bands.ages) :] = found
         spread.update(zip(numbers, values.swapaxes(0, 1), strict=True))
     return [spread[number] for number in range(len(curves))]
+
+
+def _dies_only_at_an_end(curve: BandedCurve, deaths: FloatArray) -> bool:
+    with_deaths = np.flatnonzero(deaths[curve.rows] > 0)
+    is_wide = curve.bands.oldest > curve.bands.youngest
+    return with_deaths.tolist() in ([0], [len(curve.rows) - 1]) and bool(is_wide[with_deaths[0]])
 
 
 def _runs(group: IntArray, year: FloatArray) -> list[IntArray]:

@@ -10,15 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import LinAlgError, cho_solve_banded, cholesky_banded, solve_triangular
 
+from xlmort import newton
 from xlmort.arrays import FloatArray
 from xlmort.errors import XlmortError
 from xlmort.experience.curve import Smoothed
 
 LEAST_LAMBDA, MOST_LAMBDA = 1e-2, 1e9
-_MOST_STEPS = 200
+_MOST_STEPS, _MOST_TRIALS = 200, 150
 _FAILED = (
-    "Whittaker-Henderson did not converge, as too few cells have deaths and exposure. Choose a "
-    "lower order, one dimension or fewer groups."
+    "Whittaker-Henderson did not converge, as too few cells have deaths and exposure.",
+    "Choose a lower order, one dimension or fewer groups.",
 )
 
 
@@ -107,8 +108,15 @@ class _Surface:
                 simplex[0],
                 method="Nelder-Mead",
                 bounds=[bounds] * 2,
-                options={"initial_simplex": simplex, "xatol": 0.05, "fatol": 0.01, "maxfev": 150},
+                options={
+                    "initial_simplex": simplex,
+                    "xatol": 0.05,
+                    "fatol": 0.01,
+                    "maxfev": _MOST_TRIALS,
+                },
             )
+            if not best.success:
+                raise XlmortError("The search for the lambdas did not converge.", "Give both.")
             cost(best.x)
         return lambdas
 
@@ -141,26 +149,28 @@ class _Surface:
         """Newton's method. Returns the least cost and the Cholesky factor of its Hessian."""
         penalty = lambdas[0] * self._bands[0] + lambdas[1] * self._bands[1]
         penalty = penalty.reshape(len(penalty), -1)[: self._deaths.size]
-        cost, gradient = self._cost(self.log_rates, lambdas)
-        for _ in range(_MOST_STEPS):
+
+        def solve(
+            log_rates: FloatArray, gradient: FloatArray
+        ) -> tuple[FloatArray, bool, FloatArray]:
             hessian = penalty.copy(order="F")
-            hessian[0] += self._expected(self.log_rates).ravel()
+            hessian[0] += self._expected(log_rates).ravel()
             try:
                 factor = cholesky_banded(hessian, overwrite_ab=True, lower=True, check_finite=False)
             except LinAlgError:
-                raise XlmortError(_FAILED) from None
+                raise XlmortError(*_FAILED) from None
             step = cho_solve_banded((factor, True), gradient.ravel(), check_finite=False)
             step = step.reshape(gradient.shape)
-            is_last = (step * gradient).sum() < 1e-7
-            for _ in range(50):
-                trial, trial_gradient = self._cost(self.log_rates - step, lambdas)
-                if is_last or trial <= cost + 1e-12 * abs(cost):
-                    break
-                step /= 2
-            self.log_rates, cost, gradient = self.log_rates - step, trial, trial_gradient
-            if is_last:
-                return cost, factor
-        raise XlmortError(_FAILED)
+            return -step, (step * gradient).sum() < 1e-7, factor
+
+        self.log_rates, cost, factor = newton.descend(
+            self.log_rates,
+            lambda log_rates: self._cost(log_rates, lambdas),
+            solve,
+            most_steps=_MOST_STEPS,
+            failure=XlmortError(*_FAILED),
+        )
+        return cost, factor
 
 
 def _diagonal_of_inverse(factor: FloatArray) -> FloatArray:

@@ -12,9 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy  # which loads a subpackage on first use
 
-from xlmort import limits
+from xlmort import newton
 from xlmort.arrays import FloatArray, IntArray
-from xlmort.errors import XlmortError, spans
+from xlmort.errors import XlmortError
+from xlmort.models.cells import weights_by_year
 from xlmort.models.likelihoods import LIKELIHOODS
 from xlmort.models.parameters import cohort_positions
 from xlmort.tables.experience import Experience
@@ -68,7 +69,7 @@ def fit_apci(
     year_weights: Mapping[int, float] | None = None,
 ) -> Apci:
     """Minimise the weighted deviance plus the penalties, by Newton's method."""
-    weights = _weights(experience, year_weights or {})
+    weights = weights_by_year(experience.years, year_weights or {})
     exposure = (experience.exposure * weights).ravel()
     deaths = (experience.deaths * weights).ravel() * (exposure > 0)
     used = exposure.reshape(experience.exposure.shape) > 0
@@ -85,36 +86,31 @@ def fit_apci(
         ]
         root = scipy.linalg.block_diag(*roughness) @ free
         penalty = root.T @ root
-        # The first step is a weighted regression of crude log rates.
-        rate = deaths.sum() / exposure.sum()
-        log_m = np.log((deaths + 0.5) / (exposure + 0.5 / rate))
-        for _ in range(_MOST_STEPS):
+
+        def regress(log_m: FloatArray) -> tuple[FloatArray, tuple[FloatArray, FloatArray]]:
             expected = exposure * np.exp(log_m)
-            information = free.T @ (design.T @ design.multiply(expected[:, None]) @ free)
-            pull = free.T @ (design.T @ (expected * log_m + deaths - expected))
-            values = free @ np.linalg.solve(information + penalty, pull)
-            step = design @ values - log_m
-            log_m += np.clip(step, -2, 2)
-            if np.abs(step).max() < _TOLERANCE * max(1, 10 ** (max(smoothing.values()) - 9)):
-                break
-        else:
-            raise XlmortError("The APCI fit did not converge.", "Narrow the ages, or smooth more.")
+            by_term = np.asarray(design.T @ design.multiply(expected[:, None]) @ free)
+            information = free.T @ by_term
+            moments = free.T @ np.asarray(design.T @ (expected * log_m + deaths - expected))
+            values = free @ np.linalg.solve(information + penalty, moments)
+            return np.asarray(design @ values), (values, information)
+
+        rate = deaths.sum() / exposure.sum()
+        log_m, (values, information) = newton.settle(
+            np.log((deaths + 0.5) / (exposure + 0.5 / rate)),
+            regress,
+            longest_step=2,
+            tolerance=_TOLERANCE * max(1, 10 ** (max(smoothing.values()) - 9)),
+            most_steps=_MOST_STEPS,
+            failure=XlmortError(
+                "The APCI fit did not converge.", "Narrow the ages, or smooth more."
+            ),
+        )
         effective = float(np.trace(np.linalg.solve(information + penalty, information)))
     terms = dict(zip(sizes, np.split(values, np.cumsum([*sizes.values()])[:-1]), strict=True))
     deviances = LIKELIHOODS["log"].unit_deviances(deaths, exposure * np.exp(log_m), exposure)
     deviance = float(deviances[exposure > 0].sum())
     return Apci(experience.ages, experience.years, terms, weights, smoothing, deviance, effective)
-
-
-def _weights(experience: Experience, given: Mapping[int, float]) -> FloatArray:
-    limits.FIT_YEARS.check(len(experience.years))
-    if outside := set(given) - set(experience.years.tolist()):
-        raise XlmortError(
-            f"The years {spans(outside)[:80]} are not among those fitted, "
-            f"{spans(experience.years)}.",
-            "Remove them from exclude and weights.",
-        )
-    return np.array([given.get(year, 1.0) for year in experience.years.tolist()])
 
 
 def _design(experience: Experience) -> tuple["scipy.sparse.csr_array[np.float64]", dict[str, int]]:

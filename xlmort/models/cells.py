@@ -1,11 +1,11 @@
 """Which cells of the experience a fit gives weight to."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from xlmort import limits
-from xlmort.arrays import BoolArray
+from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import XlmortError, spans
 from xlmort.models.design import fixed_loading
 from xlmort.models.parameters import cohort_positions
@@ -33,6 +33,19 @@ def with_years_between_steps(
     return [*exclude, *between]
 
 
+def weights_by_year(
+    years: IntArray, given: Mapping[int, float], given_in: str = "exclude and weights"
+) -> FloatArray:
+    """A weight for each year of a fit: 1 unless another is given, and 0 if it is excluded."""
+    limits.FIT_YEARS.check(len(years))
+    if outside := set(given) - set(years.tolist()):
+        raise XlmortError(
+            f"The years {spans(outside)[:80]} are not among those fitted, {spans(years)}.",
+            f"Remove them from {given_in}.",
+        )
+    return np.array([given.get(year, 1.0) for year in years.tolist()])
+
+
 def weighted_cells(
     experience: Experience, clip: int = 0, exclude: Sequence[int] = (), *, needed: str = "exposure"
 ) -> BoolArray:
@@ -42,14 +55,7 @@ def weighted_cells(
     clip, and leave the youngest cohort's gamma, which starts its forecast, resting on one cell.
     """
     ages, years = experience.ages, experience.years
-    limits.FIT_YEARS.check(len(years))
-    if outside := [year for year in exclude if not years[0] <= year <= years[-1]]:
-        raise XlmortError(
-            f"The excluded years {spans(outside)} are not among those fitted, {spans(years)}.",
-            "Remove them from exclude.",
-        )
-    kept_years = np.ones(len(years), dtype=bool)
-    kept_years.put([year - years[0] for year in exclude], False)
+    kept_years = weights_by_year(years, dict.fromkeys(exclude, 0.0), "exclude") > 0
     if len(ages) < 2 or np.count_nonzero(kept_years) < 2:
         raise XlmortError("A fit needs at least two ages and two years.", "Widen the spans.")
     weighted: BoolArray = (experience.exposure > 0) & kept_years

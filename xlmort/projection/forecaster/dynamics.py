@@ -68,7 +68,7 @@ class Dynamics:
         return self.level(states) + self.cohort(states)
 
     def spread(self, by_age: FloatArray) -> FloatArray:
-        """The transpose of `log_m`, which takes a pull on each age's rate to one on the state."""
+        """The transpose of `log_m`, which takes a gradient in log m to one in the state."""
         state = np.zeros(self.size)
         state[self._parts[0]], state[self._parts[3]] = by_age, by_age * self._cohort_loading
         return state

@@ -10,6 +10,7 @@ from xlmort import limits
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError, setting_years, spans
 from xlmort.life.plausibility import YEARS_CHECKED, projection_cautions
+from xlmort.models.cells import weights_by_year
 from xlmort.projection.forecaster.dynamics import Dynamics, Terms, dynamics_for
 from xlmort.projection.forecaster.old_ages import closable
 from xlmort.projection.forecaster.posterior import Posterior, find_posterior, long_term_change
@@ -157,14 +158,8 @@ def q_of_log_m(log_m: FloatArray) -> FloatArray:
 
 def fit_forecast(experience: Experience, settings: ForecastSettings | None = None) -> Forecast:
     settings = settings or ForecastSettings()
-    limits.FIT_YEARS.check(len(experience.years))
     given = dict(settings.weights) | dict.fromkeys(settings.exclude, 0.0)
-    if outside := set(given) - set(experience.years.tolist()):
-        raise XlmortError(
-            f"The years {spans(outside)[:80]} are not among those fitted, "
-            f"{spans(experience.years)}. Remove them from exclude and weights."
-        )
-    weights = np.array([given.get(year, 1.0) for year in experience.years.tolist()])
+    weights = weights_by_year(experience.years, given)
     _require_data(experience, weights)
     deaths, exposure = experience.deaths, experience.exposure
     unweighted = ~np.isin(experience.years, list(given))

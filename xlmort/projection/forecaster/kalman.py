@@ -26,10 +26,10 @@ class Gain:
 
 @dataclass(frozen=True, eq=False)
 class SmoothedStates:
-    """`pulls` is each observation's error from the smoothed state, times its precision."""
+    """`weighted_errors` are the errors from the smoothed state, each times its precision."""
 
     states: FloatArray
-    pulls: FloatArray
+    weighted_errors: FloatArray
     errors: FloatArray
 
 
@@ -96,15 +96,15 @@ class KalmanFilter:
         """Each year's state given all years, by Durbin and Koopman's fast state smoother."""
         dynamics, backward = self.dynamics, self._transition.T
         states, errors = self.filtered(observed)
-        pulls, on_state = np.empty(observed.shape), np.empty(states.shape)
+        weighted_errors, on_state = np.empty(observed.shape), np.empty(states.shape)
         from_later = np.zeros(dynamics.size)
         for year in reversed(range(len(observed))):
             gain = self.gains[year]
-            pulls[year] = (errors[year] - gain.response @ from_later) @ gain.whitener
-            on_state[year] = from_later + dynamics.spread(pulls[year])
+            weighted_errors[year] = (errors[year] - gain.response @ from_later) @ gain.whitener
+            on_state[year] = from_later + dynamics.spread(weighted_errors[year])
             from_later = backward @ on_state[year]
         surprises = on_state @ self._surprise
         states[0] = dynamics.first_mean + dynamics.first_covariance @ on_state[0]
         for year in range(1, len(observed)):
             states[year] = self._transition @ states[year - 1] + surprises[year]
-        return SmoothedStates(states, pulls, errors)
+        return SmoothedStates(states, weighted_errors, errors)

@@ -72,8 +72,12 @@ def find_posterior(
             kalman = KalmanFilter(dynamics, volatility, information, weights)
         observed = log_m + (deaths - expected) / information
         smoothed = kalman.smoothed(observed)
-        pulls = smoothed.pulls / weights[:, None]
-        step = dynamics.log_m(smoothed.states.T).T + pulls @ dynamics.noise_covariance - log_m
+        weighted_errors = smoothed.weighted_errors / weights[:, None]
+        step = (
+            dynamics.log_m(smoothed.states.T).T
+            + weighted_errors @ dynamics.noise_covariance
+            - log_m
+        )
         log_m = log_m + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
         if np.abs(step[used.T]).max() < _TOLERANCE:
             expected = exposure * np.exp(log_m)
@@ -81,15 +85,15 @@ def find_posterior(
             return Posterior(
                 dynamics.level(smoothed.states.T) + trend,
                 dynamics.cohort(smoothed.states.T),
-                dynamics.year_covariance @ pulls.T,
+                dynamics.year_covariance @ weighted_errors.T,
                 dynamics.terms(smoothed.states[-1]),
                 log_m + (deaths - expected) / information,
                 information,
                 float(np.mean(smoothed.errors[used.T] ** 2)),
             )
     raise XlmortError(
-        "No smooth surface fits these deaths. Check that they are counts of lives, and that the "
-        "exposure is in years."
+        "No smooth surface fits these deaths.",
+        "Check that they are counts of lives, and that the exposure is in years.",
     )
 
 

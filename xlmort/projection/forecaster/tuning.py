@@ -5,6 +5,7 @@ not tuned. The rest minimise one loss: minus the log-likelihood of each year giv
 plus scores of the forecasts that would have been made every five years.
 """
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -25,7 +26,7 @@ FEWEST_YEARS = 25
 _TREND_AGES = (55, 79)
 _FIRST_ORIGIN, _ORIGIN_GAP = 19, 5
 _HORIZONS = np.array([2, 5, 8, 11, 14])
-_PULL_TO_START = 100.0
+_PENALTY_FOR_MOVING = 100.0
 """The penalty on the squared log of a prior over its start, which holds those that data cannot."""
 
 START = Priors(
@@ -68,6 +69,7 @@ def tune(
     until: int,
     rounds: int,
     report: Callable[[float], None] = lambda _: None,
+    warn: Callable[[str], None] = warnings.warn,
 ) -> Priors:
     """Years after `until` count only in the long-term rate. `report` gets each round's loss."""
     from scipy.optimize import OptimizeResult, minimize
@@ -95,14 +97,14 @@ def tune(
         return np.concatenate([_losses(record, priors) for record in records])
 
     def objective(logs: FloatArray) -> float:
-        return float(losses(logs).sum() + _PULL_TO_START * logs @ logs / 2)
+        return float(losses(logs).sum() + _PENALTY_FOR_MOVING * logs @ logs / 2)
 
     # The outer product of the losses' gradients stands in for the Hessian (Berndt, Hall, Hall and
     # Hausman), which puts the priors on a common scale and saves most of the search.
     origin, unit, nudge = np.zeros(len(names)), np.eye(len(names)), 1e-3
     at_origin = losses(origin)
     slopes = np.array([(losses(nudge * each) - at_origin) / nudge for each in unit])
-    curvature = np.cov(slopes) * slopes.shape[1] + _PULL_TO_START * unit
+    curvature = np.cov(slopes) * slopes.shape[1] + _PENALTY_FOR_MOVING * unit
     scaling = np.linalg.inv(np.linalg.cholesky(curvature)).T
     search: Callable[..., OptimizeResult] = minimize
     best = search(
@@ -112,6 +114,8 @@ def tune(
         callback=lambda scaled: report(objective(scaling @ scaled)),
         options={"maxiter": rounds, "eps": nudge},
     )
+    if not best.success:
+        warn(f"NOT CONVERGED after {best.nit} round(s): these priors are the best found so far.")
     tuned = vars(priors_at(scaling @ best.x))
     return Priors(**{name: float(f"{value:.3g}") for name, value in tuned.items()})
 

@@ -18,7 +18,8 @@ from xlmort.projection.forecaster.posterior import LEAST_INFORMATION
 from xlmort.projection.simulation import BATCH, DEATHS_STREAM, PERIOD_STREAM, batches, generator
 from xlmort.threads import one_blas_thread
 
-_NEWTON_STEPS = 4
+_FEWEST_STEPS, _MOST_STEPS, _SETTLED = 4, 50, 1e-2
+"""In revising a year. For national data the fourth step moves log m by under a thousandth."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,11 +81,21 @@ class Uncertainty:
             log_m = np.empty((self.horizon, len(exposure), kept))
             with one_blas_thread():
                 rates = np.repeat(first, kept, axis=1)
-                for _ in range(_NEWTON_STEPS):
+                for steps in range(1, _MOST_STEPS + 1):
+                    before = rates
                     observed = rates + (deaths[:, :kept] - exposure * np.exp(rates)) / information
                     errors = gain.whitener @ (observed - first)
-                    pulls, news = gain.whitener.T @ errors, gain.response.T @ errors
-                    rates = first + dynamics.log_m(news) + dynamics.noise_covariance @ pulls
+                    weighted_errors, news = gain.whitener.T @ errors, gain.response.T @ errors
+                    rates = (
+                        first + dynamics.log_m(news) + dynamics.noise_covariance @ weighted_errors
+                    )
+                    if steps >= _FEWEST_STEPS and np.abs(rates - before).max() < _SETTLED:
+                        break
+                else:
+                    raise XlmortError(
+                        "The forecast's revision after a simulated year did not converge.",
+                        "Narrow the ages, or exclude years of extreme mortality.",
+                    )
             log_m[0] = rates
             for ahead in range(1, self.horizon):
                 news = dynamics.transition @ news
@@ -94,7 +105,7 @@ class Uncertainty:
     def _latest_exposure(self) -> FloatArray:
         experience = self.forecast.experience
         if experience.deaths.max() > 1e15:
-            raise XlmortError("A cell has too many deaths to simulate. Give counts of lives.")
+            raise XlmortError("A cell has too many deaths to simulate.", "Give counts of lives.")
         return experience.exposure[:, np.flatnonzero(experience.exposure.any(axis=0))[-1]]
 
     @cached_property

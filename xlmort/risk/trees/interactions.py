@@ -6,17 +6,21 @@ too. Each candidate is tested against a model in which they do multiply.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import scipy  # which loads a subpackage on first use
 from scipy.special import chdtrc, xlogy
 
+from xlmort import newton
 from xlmort.arrays import FloatArray, IntArray
+from xlmort.errors import XlmortError
 from xlmort.risk.trees.factors import TreeData, TreeFactor
 from xlmort.risk.trees.nodes import Node, Tree
 
 _MAIN_EFFECT_BANDS = 20
 _MOST_CANDIDATES = 200
-_MOST_SWEEPS, _SETTLED = 50, 1e-4
+_MOST_SWEEPS, _MOST_STEPS, _SETTLED = 50, 50, 1e-4
 
 
 @dataclass(frozen=True)
@@ -54,8 +58,8 @@ def find_interactions(
     candidates = sorted(gains, key=lambda pair: -gains[pair])[:_MOST_CANDIDATES]
     used = [factors[name] for name, share in tree.importance().items() if share > 0]
     parts = {part for pair in candidates for part in pair}
-    margins = [_main_effect(factor, parts)[factor.codes] for factor in used]
-    expected = _multiplicative_fit(sample.deaths, sample.exposure, margins)
+    groupings = [_main_effect(factor, parts)[factor.codes] for factor in used]
+    expected = _multiplicative_fit(sample.deaths, sample.exposure, groupings)
 
     best: dict[tuple[str, str], Interaction] = {}
     tables: dict[tuple[str, str], list[FloatArray]] = {}
@@ -108,20 +112,52 @@ def _main_effect(factor: TreeFactor, parts: set[Side]) -> IntArray:
 
 
 def _multiplicative_fit(
-    deaths: FloatArray, exposure: FloatArray, margins: Sequence[IntArray]
+    deaths: FloatArray, exposure: FloatArray, groupings: Sequence[IntArray]
 ) -> FloatArray:
-    """Expected deaths under main effects alone: scale to each margin in turn until all agree."""
+    """Expected deaths under main effects alone. Each of `groupings` gives every row a group.
+
+    They are scaled to the actual deaths of each grouping's groups in turn, until all agree.
+    """
     expected = exposure.copy()
-    actuals = [np.bincount(margin, deaths) for margin in margins]
+    actuals = [np.bincount(groups, deaths) for groups in groupings]
     for _ in range(_MOST_SWEEPS):
         moved = 0.0
-        for margin, actual in zip(margins, actuals, strict=True):
-            fitted = np.bincount(margin, expected)
-            expected *= (actual / np.where(fitted > 0, fitted, 1))[margin]
+        for groups, actual in zip(groupings, actuals, strict=True):
+            fitted = np.bincount(groups, expected)
+            expected *= (actual / np.where(fitted > 0, fitted, 1))[groups]
             moved += float(np.abs(actual - fitted).sum())
         if moved <= _SETTLED * actuals[0].sum():
-            break
-    return expected
+            return expected
+    return _finished(deaths, expected, groupings)
+
+
+def _finished(deaths: FloatArray, near: FloatArray, groupings: Sequence[IntArray]) -> FloatArray:
+    """By Newton's method, which unlike scaling is not slowed by factors that go together."""
+    rows = np.arange(len(deaths))
+    design: Any = scipy.sparse.hstack(
+        [scipy.sparse.csr_array((np.ones(len(rows)), (rows, groups))) for groups in groupings],
+        format="csr",
+    )
+
+    def evaluate(effects: FloatArray) -> tuple[float, FloatArray]:
+        log_ratio = design @ effects
+        expected = near * np.exp(np.minimum(log_ratio, 200))
+        return float(expected.sum() - deaths @ log_ratio), expected
+
+    def solve(_: FloatArray, expected: FloatArray) -> tuple[FloatArray, bool, FloatArray]:
+        score = design.T @ (deaths - expected)
+        information = (design.T @ design.multiply(expected[:, None])).toarray()
+        # The groupings share a level, and a group may have no deaths: a slight ridge settles both.
+        step = np.linalg.solve(information + np.diag(1e-9 * information.diagonal() + 1e-12), score)
+        return np.asarray(step, float), step @ score <= _SETTLED**2 * deaths.sum(), expected
+
+    failure = XlmortError(
+        "The main effects, against which interactions are tested, did not converge.",
+        "Leave out a factor that nearly repeats another.",
+    )
+    start = np.zeros(design.shape[1])
+    effects, _, _ = newton.descend(start, evaluate, solve, most_steps=_MOST_STEPS, failure=failure)
+    return evaluate(effects)[1]
 
 
 def _summed(table: FloatArray, down: IntArray, across: IntArray) -> FloatArray:

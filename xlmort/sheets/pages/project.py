@@ -112,9 +112,13 @@ def _checks(page: Page) -> None:
     page.table(
         "Checks on the rates", "Checks", "=MORT_CHECK(Rates)", ["@"] * 3, widths=[14, 9, 100]
     )
-    doubtful = 'INDEX(Checks, 0, 2) = "CHECK"'
-    doubts = f'"CHECK THE RATES: " & TEXTJOIN(" ", TRUE, FILTER(INDEX(Checks, 0, 3), {doubtful}))'
-    verdict = f'IF(COUNTIF(Checks, "CHECK") > 0, {doubts}, "The projected rates pass every check.")'
+    is_flagged = 'INDEX(Checks, 0, 2) = "CHECK"'
+    warning = (
+        f'"CHECK THE RATES: " & TEXTJOIN(" ", TRUE, FILTER(INDEX(Checks, 0, 3), {is_flagged}))'
+    )
+    verdict = (
+        f'IF(COUNTIF(Checks, "CHECK") > 0, {warning}, "The projected rates pass every check.")'
+    )
     page.columns("Verdict", "Verdicts", [("", "Verdict", f"={verdict}", "@")], widths=[30])
     page.remark("=INDEX(Verdict, 1, 1)", 3, name="RateChecks")
     failed = 'LEFT(RateChecks, 5) = "CHECK"'
