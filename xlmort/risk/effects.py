@@ -116,9 +116,10 @@ def _class_values(
     )
     faults.flag(
         np.isnan(values),
-        lambda row: (
+        lambda row: XlmortError(
             f"{columns[effect.factors[0]].place(row)}: {term_text(effect.term)} has no class "
-            f"{':'.join(met[groups[row]])} in the model. {cure}"
+            f"{':'.join(met[groups[row]])} in the model.",
+            cure,
         ),
     )
     return values
@@ -161,6 +162,6 @@ def _match(
         found[found < 0] = position[UNKNOWN]
     kind = "band" if any(band.low < band.high for band, _ in banded) else "class"
     cure = "Correct it, or add a class for it" if by_hand else "Correct it"
-    problem = f"is in no {kind} of {variable.column} ({listing(labels, 8)}). {cure}."
-    column.flag(faults, found < 0, problem)
+    problem = f"is in no {kind} of {variable.column} ({listing(labels, 8)})."
+    column.flag(faults, found < 0, problem, f"{cure}.")
     return found.clip(0)

@@ -40,9 +40,10 @@ class RateModel:
         rates = self.family.rates(self.constant + sum_effects(self.effects, data, failures))
         failures.flag(
             ~self.family.allows(rates),
-            lambda _: (
+            lambda _: XlmortError(
                 f"The {self.family.link} link gives this row a rate that the {self.family.name} "
-                "family cannot have. Check that the row is within the range of the model's data."
+                "family cannot have.",
+                "Check that the row is within the range of the model's data.",
             ),
         )
         if faults is None:
