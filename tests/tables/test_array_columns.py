@@ -10,7 +10,7 @@ import pytest
 
 import xlmort
 from xlmort.tables.array_columns import LONG, RowsOfColumns
-from xlmort.tables.columns import in_order_of_appearance
+from xlmort.tables.columns import CellColumn, in_order_of_appearance
 from xlmort.tables.reading.steps import read_table
 from xlmort.tables.source import Source
 
@@ -102,3 +102,29 @@ def test_only_the_ends_of_a_long_frame_become_rows(kind, use, monkeypatch):
     monkeypatch.setattr(RowsOfColumns, "_page", lambda rows, n: seen.add(n) or page(rows, n))
     use(data)
     assert 1 <= len(seen) <= 4
+
+
+ODD_CELLS = [True, False, None, "", "7", "x", DAY, 2**53 + 1, -2146826246, np.inf, Decimal(2), 1]
+
+
+@pytest.mark.parametrize("row", [0, 1, 70, 6000, 6001, 12_000])
+@pytest.mark.parametrize("odd", ODD_CELLS, ids=repr)
+def test_one_odd_cell_anywhere_in_long_rows_is_seen(odd, row):
+    rows = [["n", "sex"], *([n + 0.5, "MF"[n > 9000]] for n in range(12_000))]
+    before = Source("data", rows).digest
+    rows[row] = [odd, odd]
+    source, every = Source("data", rows), np.arange(len(rows))
+    assert source.digest != before
+    for column, cells in zip(source.columns, map(list, zip(*rows, strict=True)), strict=True):
+        plain = CellColumn(cells)
+        assert typed(column.cells_at(every)) == typed(cells)
+        assert np.array_equal(column.numbers, plain.numbers, equal_nan=True)
+        assert column.without_number.tolist() == plain.without_number.tolist()
+        ours, theirs = (in_order_of_appearance(x.codes_at(every))[0] for x in (column, plain))
+        assert np.array_equal(ours, theirs)
+
+
+def test_text_of_more_kinds_than_a_byte_can_number():
+    labels = [f"P{n % 257}" for n in range(LONG)]
+    table = read_table(Source("data", [["policy"], *([label] for label in labels)]), ["policy"])
+    assert table.factor("policy").classes == labels[:257]

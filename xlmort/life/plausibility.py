@@ -135,19 +135,20 @@ def _expectancy(
     ages: IntArray, log_m: FloatArray, baseline: FloatArray, years_before: float, called: str
 ) -> RateFinding | None:
     """Cohort expectancy, against what the baseline gives with steady improvement."""
-    age, known = max(_PENSION_AGE, int(ages[0])), ages[~np.isnan(log_m + baseline[:, None]).any(1)]
-    oldest = int(known.max(initial=0))
-    reached = np.arange(age, _LAST_AGE + 1)
-    needed = np.minimum(reached, oldest)
+    youngest = int(ages[0])
+    age, known = max(_PENSION_AGE, youngest), ages[~np.isnan(log_m.min(axis=1) + baseline)].tolist()
+    oldest, years = max(known, default=0), _LAST_AGE + 1 - age
     if (
         oldest < max(age, _OLD_AGE)
-        or len(reached) > log_m.shape[1]
-        or not set(needed.tolist()) <= set(known.tolist())
+        or years > log_m.shape[1]
+        or not set(known).issuperset(range(age, min(oldest, _LAST_AGE) + 1))
     ):
         return None
-    rows, elapsed = needed - ages[0], reached - age
+    elapsed = np.arange(years)
+    within = np.minimum(elapsed, oldest - age)
+    rows = within + (age - youngest)
     steady = baseline[rows] - _STEADY_IMPROVEMENT * (years_before + elapsed)
-    both = np.array([log_m[rows, elapsed], steady]) + _RISE_WITH_AGE * (reached - needed)
+    both = np.array([log_m[rows, elapsed], steady]) + _RISE_WITH_AGE * (elapsed - within)
     own, usual = 0.5 + np.exp(-np.exp(np.minimum(both, 5)).cumsum(axis=1)).sum(axis=1)
     return RateFinding(
         "expectancy",

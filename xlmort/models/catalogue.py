@@ -10,15 +10,16 @@ from xlmort.models.specification import FREE, Constraint, Model
 
 
 def level(ages: FloatArray) -> FloatArray:
-    return np.ones_like(ages)
+    return np.ones(len(ages))
 
 
 def slope(ages: FloatArray) -> FloatArray:
-    return ages - float(ages.mean())
+    return ages - float(ages.sum()) / len(ages)
 
 
 def curvature(ages: FloatArray) -> FloatArray:
-    return slope(ages) ** 2 - float(ages.var())
+    squares = slope(ages) ** 2
+    return squares - float(squares.sum()) / len(ages)
 
 
 def youth(ages: FloatArray) -> FloatArray:

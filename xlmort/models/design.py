@@ -23,8 +23,10 @@ class Design:
         self._layout = layout = parameter_layout(tuple(model.parameter_names), *weighted.shape)
         self.size = layout.size
         self._beta = np.array([fixed_loading(each, ages) for each in model.period])
+        self._no_alpha = np.zeros(len(ages))
         self._loading = None if model.cohort is None else fixed_loading(model.cohort, ages)
         self._free = model.period.index(FREE) if FREE in model.period else None
+        self._free_beta = None if self._free is None else layout.place[f"beta{self._free + 1}"]
         first_kappa = layout.place["kappa1"].start
         self._kappa_place = slice(first_kappa, first_kappa + len(self._beta) * weighted.shape[1])
 
@@ -62,9 +64,9 @@ class Design:
         place, beta = self._layout.place, self._beta
         if self._free is not None:
             beta = beta.copy()
-            beta[self._free] = vector[place[f"beta{self._free + 1}"]]
+            beta[self._free] = vector[self._free_beta]
         return Parameters(
-            vector[place["alpha"]] if "alpha" in place else np.zeros(beta.shape[1]),
+            vector[place["alpha"]] if "alpha" in place else self._no_alpha,
             beta,
             vector[self._kappa_place].reshape(len(beta), -1),
             vector[place["cohort_loading"]] if "cohort_loading" in place else self._loading,
@@ -79,7 +81,7 @@ class Design:
 
     def predictor(self, at: Parameters) -> FloatArray:
         """`Parameters.predictor` without the care for NaN, which the solver never holds."""
-        predictor: FloatArray = np.dot(at.beta.T, at.kappa)
+        predictor: FloatArray = at.beta.T.dot(at.kappa)
         if self.model.static_age:
             predictor += at.alpha[:, None]
         if at.gamma is not None and at.cohort_loading is not None:
@@ -150,14 +152,14 @@ class Design:
         ones = self._layout.ones
         total: FloatArray
         if axis == YEAR:
-            total = np.dot(ones[AGE] if slope is None else slope[:, 0], cells)
+            total = (ones[AGE] if slope is None else slope[:, 0]).dot(cells)
         elif axis == COHORT:
             by_cohort = np.bincount(self._layout.cohorts.ravel(), _times(cells, slope).ravel())
             total = np.asarray(by_cohort, dtype=float)
         elif slope is not None and len(slope) == 1:
-            total = np.dot(cells, slope[0])
+            total = cells.dot(slope[0])
         else:
-            total = np.dot(_times(cells, slope), ones[YEAR])
+            total = _times(cells, slope).dot(ones[YEAR])
         return total
 
     def _find_estimable(self, weighted: BoolArray) -> BoolArray:

@@ -41,7 +41,7 @@ class ParameterLayout:
 
     def __init__(self, names: tuple[str, ...], ages: int, years: int) -> None:
         self.lengths = (ages, years, ages + years - 1)
-        self.cohorts = cohort_positions(ages, years)
+        self.cohorts = cohort_positions(ages, years).copy()  # bincount copies a read-only array
         self.ones = [np.ones(length) for length in self.lengths]
         self.axis: dict[str, int] = {}
         self.place: dict[str, slice] = {}

@@ -1,6 +1,7 @@
 """The values of a model's terms, and the surface that they make."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -26,12 +27,15 @@ class Parameters:
         """The linked rate, ages by years."""
         predictor: FloatArray = self.alpha[:, None] + self.beta.T @ self.kappa
         if self.gamma is not None and self.cohort_loading is not None:
-            loading = self.cohort_loading[:, None]
-            gamma = self.gamma[cohort_positions(*predictor.shape)]
-            predictor += np.where(loading == 0, 0.0, loading * gamma)
+            effect = self.cohort_loading[:, None] * self.gamma[cohort_positions(*predictor.shape)]
+            effect[self.cohort_loading == 0] = 0.0
+            predictor += effect
         return predictor
 
 
+@lru_cache(maxsize=64)
 def cohort_positions(ages: int, years: int) -> IntArray:
     """For each cell of a grid of single ages and years, the place of its cohort in `gamma`."""
-    return np.arange(years) + np.arange(ages - 1, -1, -1)[:, None]
+    positions = np.arange(years) + np.arange(ages - 1, -1, -1)[:, None]
+    positions.flags.writeable = False
+    return positions

@@ -130,7 +130,7 @@ class _System(NamedTuple):
     def solve(self, score: FloatArray) -> FloatArray:
         half: FloatArray = scipy.linalg.blas.dtrsv(self.factor, score, lower=1)
         if self.normals is not None and self.correction is not None:
-            half -= np.dot(np.dot(self.normals, half), self.correction)
+            half -= self.normals.dot(half).dot(self.correction)
         step: FloatArray = scipy.linalg.blas.dtrsv(self.factor, half, lower=1, trans=1)
         return step
 
@@ -179,7 +179,7 @@ def _factorise(
         diagonal *= 1 + ridge
     lower = information.T  # the same memory, in the column order that LAPACK works in
     if constraints:
-        scaled = constraints.rows.T * np.sqrt(np.dot(constraints.shares, diagonal))
+        scaled = constraints.rows.T * np.sqrt(constraints.shares.dot(diagonal))
         lower = blas.dsyrk(1.0, scaled, beta=1.0, c=lower, lower=1, overwrite_c=1)
     least_pivots = np.sqrt(_SMALLEST_PIVOT * np.abs(lower.diagonal()))
     factor, failed = lapack.dpotrf(lower, lower=1, clean=0, overwrite_a=1)
@@ -188,7 +188,7 @@ def _factorise(
     if not constraints:
         return _System(factor)
     normals = np.array([blas.dtrsv(factor, row, lower=1) for row in constraints.rows])
-    _, correction, failed = lapack.dposv(np.dot(normals, normals.T), normals)
+    _, correction, failed = lapack.dposv(normals.dot(normals.T), normals)
     return None if failed else _System(factor, normals, correction)
 
 

@@ -3,6 +3,7 @@
 Coefficients follow R: w[t] = sum of ar[i] w[t - i] + e[t] + sum of ma[j] e[t - j].
 """
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -59,17 +60,26 @@ def best_ar1(values: FloatArray, *, constant: bool) -> float:
     The sum of squares is a ratio of polynomials in the coefficient, so every turning point of the
     likelihood is a root of one polynomial.
     """
-    values = values - values.mean() * constant
+    count = len(values)
+    values = values - values.sum() / count * constant
     values = values / max(float(np.abs(values).max()), 1e-300)
-    count, ends = len(values), float(values[0] + values[-1]) * constant
-    squares = [values[1:-1] @ values[1:-1], -2 * values[1:] @ values[:-1], values @ values]
-    below = np.array([2.0 - count, count])
-    above = np.convolve(squares, below) + ends**2 * np.array([1.0, -1.0, 0.0, 0.0])
-    slope = np.convolve(above[:-1] * [3, 2, 1], below) - above * below[0]
-    turning = count * np.convolve(slope, [-1, 0, 1]) + np.append(2 * np.convolve(above, below), 0)
-    tried = np.array([*_real_parts_of_roots(turning), 0.0, -EDGE, EDGE]).clip(-EDGE, EDGE)
-    left = np.maximum(np.vander(tried, 4) @ above / (below[0] * tried + below[1]), 1e-300)
-    return float(tried[np.argmin(count * np.log(left) - np.log(1 - tried**2))])
+    first, last = float(values[0]), float(values[-1])
+    ends, inner = ((first + last) * constant) ** 2, float(values[1:-1] @ values[1:-1])
+    lagged, whole = -2 * float(values[1:] @ values[:-1]), inner + first**2 + last**2
+    # The sum of squares is (a x^3 + b x^2 + c x + d) / (e x + count).
+    e = 2 - count
+    a, b = inner * e + ends, inner * count + lagged * e - ends
+    c, d = lagged * count + whole * e, whole * count
+    slope = [2 * a * e, 3 * a * count + b * e, 2 * b * count, c * count - d * e]
+    turning = count * np.convolve(slope, [-1.0, 0.0, 1.0])
+    turning[:-1] += np.convolve([a, b, c, d], [2.0 * e, 2.0 * count])
+
+    def objective(x: float) -> float:
+        squares = (((a * x + b) * x + c) * x + d) / (e * x + count)
+        return count * math.log(max(squares, 1e-300)) - math.log(1 - x * x)
+
+    roots = (min(max(root, -EDGE), EDGE) for root in _real_parts_of_roots(turning).tolist())
+    return min([*roots, 0.0, -EDGE, EDGE], key=objective)
 
 
 def _real_parts_of_roots(polynomial: FloatArray) -> FloatArray:

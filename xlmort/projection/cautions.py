@@ -16,6 +16,9 @@ from xlmort.threads import one_blas_thread
 from xlmort.wording import function, setting
 
 _RECENT_YEARS, _YEARS_FOR_SHOCKS, _YEARS_FOR_BASELINE = 5, 30, 3
+_USE_THE_FORECASTER = "Use " + function("forecast") + ", or "
+_CURE = _USE_THE_FORECASTER + "compare other models."
+_CURE_WITH_COHORTS = _USE_THE_FORECASTER + "project with " + setting(cohort="stable") + "."
 
 
 def with_cautions(fit: Fit, experience: Experience | None = None) -> Fit:
@@ -36,12 +39,7 @@ def _cautions(fit: Fit, experience: Experience | None) -> list[str]:
         except XlmortError as problem:
             notes.insert(0, "The default projection could not be checked. " + problem.message)
         else:
-            cure = "Use " + function("forecast") + ", or "
-            cure += (
-                ("project with " + setting(cohort="stable") + ".")
-                if fit.model.cohort
-                else "compare other models."
-            )
+            cure = _CURE_WITH_COHORTS if fit.model.cohort else _CURE
             if experience is None:
                 notes = projection_cautions(fit.ages, log_m, log_m[:, 0], 0, cure)
             else:
@@ -53,13 +51,13 @@ def trend_cautions(
     log_m: FloatArray, experience: Experience, exclude: Sequence[int], cure: str
 ) -> list[str]:
     """On `log_m`, ages by years ahead, against the crude rates of the latest years."""
-    kept = np.flatnonzero(_has_weight(experience, exclude))
+    kept = _has_weight(experience, exclude).nonzero()[0]
     latest = kept[-_YEARS_FOR_BASELINE:]
     deaths, exposure = (
         each[:, latest].sum(axis=1) for each in (experience.deaths, experience.exposure)
     )
     crude = np.log(np.maximum(deaths, 0.5) / np.where(exposure > 0, exposure, 1))
-    years_before = len(experience.years) - float(latest.mean())
+    years_before = len(experience.years) - sum(latest.tolist()) / len(latest)
     baseline = np.where(exposure > 0, crude, log_m[:, 0])
     return projection_cautions(experience.ages, log_m, baseline, years_before, cure)
 

@@ -83,8 +83,9 @@ class Projection:
         with one_blas_thread():
             kappa = np.array([process.mean(self.horizon) for process in self.period])
             gamma = None if self.cohort is None else self.cohort.mean(self.horizon)
-        for path, fitted in zip(kappa, past.kappa, strict=True):
-            _restore_fitted(path, fitted)
+        for path, fitted, process in zip(kappa, past.kappa, self.period, strict=True):
+            if len(process.known) < len(fitted):
+                _restore_fitted(path, fitted)
         return replace(past, kappa=kappa, gamma=gamma)
 
     @cached_property
@@ -235,6 +236,8 @@ def _require_converged(fit: Fit, settings: ProjectionSettings) -> None:
 
 def _window(fit: Fit, kappa: FloatArray, settings: ProjectionSettings) -> FloatArray:
     """The period indices, with NaN in the years that their processes must not see."""
+    if not settings.exclude and settings.lookback is None:
+        return kappa
     kappa = kappa.copy()
     if outside := set(settings.exclude) - set(fit.years.tolist()):
         raise XlmortError(

@@ -5,9 +5,9 @@ process, so the change across a gap counts, with the variance that its length gi
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import scipy  # which loads a subpackage on first use
@@ -48,16 +48,24 @@ class Order:
 
 
 RANDOM_WALK = Order(0, 1, 0)
+_AR1_CHANGES = Order(1, 1, 0)
 
 
 @dataclass(frozen=True, eq=False)
 class _Regression:
-    """The differences, regressed on the constant. All but `root` are whitened by it."""
+    """The differences, regressed on the constant. All are whitened by `root`.
 
-    root: FloatArray
+    The root is slow to lay out, and a central projection seldom needs it.
+    """
+
+    lay_out_root: Callable[[], FloatArray]
     regressor: FloatArray
     constant: float
     residuals: FloatArray
+
+    @cached_property
+    def root(self) -> FloatArray:
+        return self.lay_out_root()
 
     @property
     def loglik(self) -> float:
@@ -72,6 +80,7 @@ class Arima:
     """A process fitted to `series`. The likelihood, AIC, BIC and `sd` are those of R's Arima."""
 
     series: FloatArray
+    known: IntArray
     order: Order
     ar: FloatArray
     ma: FloatArray
@@ -99,10 +108,6 @@ class Arima:
     def bic(self) -> float:
         return math.log(len(self.residuals)) * (self.order.coefficients + 1) - 2 * self.loglik
 
-    @cached_property
-    def known(self) -> IntArray:
-        return np.flatnonzero(~np.isnan(self.series))
-
     @property
     def is_quick(self) -> bool:
         """Whether fitting it took no search over whole covariance matrices."""
@@ -118,19 +123,23 @@ class Arima:
 
     def mean(self, steps: int) -> FloatArray:
         """The series and `steps` more values, each unknown one at its expected value."""
-        path = np.append(self.series, np.full(steps, np.nan))
-        unknown, known = np.flatnonzero(np.isnan(path)), self.known
+        path, known = np.full(len(self.series) + steps, np.nan), self.known
+        path[: len(self.series)] = self.series
+        first, last = int(known[0]), int(known[-1])
         if self.order == RANDOM_WALK:
-            outside = unknown - np.clip(unknown, known[0], known[-1])
-            path[unknown] = np.interp(unknown, known, path[known]) + self.constant * outside
-        elif self.order == Order(1, 1, 0) and _unbroken(known):
+            if not _unbroken(known):
+                path[first:last] = np.interp(np.arange(first, last), known, path[known])
+            if first:
+                path[:first] = path[first] + self.constant * np.arange(-first, 0.0)
+            path[last:] = path[last] + self.constant * np.arange(len(path) - last, dtype=float)
+        elif self.order == _AR1_CHANGES and _unbroken(known):
             # The process reads the same backwards, so one rule serves both ends.
-            for end, inner, away in ((known[-1], known[-2], 1), (known[0], known[1], -1)):
+            for end, away in ((last, 1), (first, -1)):
                 beyond = path[end::away][1:]
-                drift, fading = away * self.constant, self.ar[0] ** np.arange(1, len(beyond) + 1)
-                changes = drift + (path[end] - path[inner] - drift) * fading
+                drift, fading = away * self.constant, self.ar[0] ** np.arange(1.0, len(beyond) + 1)
+                changes = drift + (path[end] - path[end - away] - drift) * fading
                 beyond[:] = path[end] + changes.cumsum()
-        elif unknown.size:
+        elif (unknown := np.flatnonzero(np.isnan(path))).size:
             carried, sums, _, overlap = self._given_the_series(unknown, len(path))
             path[unknown] = carried + self.constant * sums.sum(axis=1) + self.residuals @ overlap
         return path
@@ -179,7 +188,7 @@ class Arima:
 
 
 def fit_arima(series: FloatArray, order: Order) -> Arima:
-    known = np.flatnonzero(~np.isnan(series))
+    known = (~np.isnan(series)).nonzero()[0]
     fewest = 2 if order == RANDOM_WALK else order.d + order.coefficients + 2
     if len(known) < fewest:
         raise XlmortError(
@@ -187,12 +196,13 @@ def fit_arima(series: FloatArray, order: Order) -> Arima:
             "Give it more, or choose a lower order.",
         )
     if order == RANDOM_WALK:
-        root = np.sqrt(np.diff(known))
-        walk = _regress(np.diag(root), root, np.diff(series[known]) / root, constant=True)
-        return Arima(series, order, np.zeros(0), np.zeros(0), walk)
+        values, root = series[known], np.sqrt(known[1:] - known[:-1])
+        changes = (values[1:] - values[:-1]) / root
+        walk = _regress(partial(np.diag, root), root, changes, constant=True)
+        return Arima(series, known, order, np.zeros(0), np.zeros(0), walk)
 
     if _is_plain_ar1(order, known):
-        return _fit_ar1(series, order, np.diff(series[known], order.d))
+        return _fit_ar1(series, known, order)
 
     changes, sums = _differences(series, order.d)
     columns = np.column_stack([sums.sum(axis=1), changes])
@@ -202,7 +212,7 @@ def fit_arima(series: FloatArray, order: Order) -> Arima:
         half = _summed_over_gaps(sums, covariance, series, order.d)
         root = _cholesky(_summed_over_gaps(sums, half.T, series, order.d))
         regressor, values = _whitened(root, columns).T
-        return _regress(root, regressor, values, constant=order.has_constant)
+        return _regress(partial(np.asarray, root), regressor, values, constant=order.has_constant)
 
     def objective(partials: Sequence[float]) -> float:
         try:
@@ -211,24 +221,30 @@ def fit_arima(series: FloatArray, order: Order) -> Arima:
             return 1e10
 
     partials = arma.minimise(objective, order.p, order.q)
-    return Arima(series, order, *arma.coefficients(partials, order.p), regression(partials))
+    return Arima(series, known, order, *arma.coefficients(partials, order.p), regression(partials))
 
 
-def _fit_ar1(series: FloatArray, order: Order, changes: FloatArray) -> Arima:
+def _fit_ar1(series: FloatArray, known: IntArray, order: Order) -> Arima:
     """Without gaps, the root of AR(1)'s covariance is known, and so is its inverse."""
+    changes = np.diff(series[known], order.d)
     phi, count = arma.best_ar1(changes, constant=order.has_constant), len(changes)
-    lags, first = np.arange(count), math.sqrt(1 - phi * phi)
-    root = np.concatenate([phi**lags, np.zeros(count)])[lags[:, None] - lags]
-    root[:, 0] /= first
+    root, first = partial(_ar1_root, phi, count), math.sqrt(1 - phi * phi)
     regressor, values = np.full(count, 1 - phi), changes.copy()
     values[1:] -= phi * changes[:-1]
     regressor[0], values[0] = first, first * changes[0]
     regression = _regress(root, regressor, values, constant=order.has_constant)
-    return Arima(series, order, np.array([phi]), np.zeros(0), regression)
+    return Arima(series, known, order, np.array([phi]), np.zeros(0), regression)
+
+
+def _ar1_root(phi: float, count: int) -> FloatArray:
+    lags = np.arange(count)
+    root: FloatArray = np.concatenate([phi**lags, np.zeros(count)])[lags[:, None] - lags]
+    root[:, 0] /= math.sqrt(1 - phi * phi)
+    return root
 
 
 def _regress(
-    root: FloatArray, regressor: FloatArray, values: FloatArray, *, constant: bool
+    root: Callable[[], FloatArray], regressor: FloatArray, values: FloatArray, *, constant: bool
 ) -> _Regression:
     estimate = float(regressor @ values / (regressor @ regressor)) if constant else 0.0
     return _Regression(root, regressor, estimate, values - estimate * regressor)

@@ -224,19 +224,21 @@ def _written(body: Rows) -> tuple[Rows, list[str]]:
     if len(set(map(len, body))) != 1 or not body[0]:
         return [list(map(_rounded, row)) for row in body], list(map(_line, body))
     cells, tokens = zip(*map(_written_column, zip(*body, strict=True)), strict=True)
-    lines = map("\x1f".join, zip(*tokens, strict=True))
-    return list(map(list, zip(*cells, strict=True))), [line.rstrip("\x1f") for line in lines]
+    lines = list(map("\x1f".join, zip(*tokens, strict=True)))
+    if not all(tokens[-1]):
+        lines = [line.rstrip("\x1f") for line in lines]
+    return list(map(list, zip(*cells, strict=True))), lines
 
 
-def _written_column(cells: tuple[Any, ...]) -> tuple[Iterable[Cell], Iterable[str]]:
+def _written_column(cells: tuple[Any, ...]) -> tuple[Iterable[Cell], Sequence[str]]:
     """Printing a column of numbers once gives both its rounding and its part of the checksum."""
     kinds = set(map(type, cells))
     if kinds == {int} and min(cells) > LOWEST_PLAIN_NUMBER and max(cells) < 10**15:
-        return cells, map(str, cells)
+        return cells, ("%d " * len(cells) % cells).split()
     if kinds == {float} and min(cells) > LOWEST_PLAIN_NUMBER:
         printed = (" %.15g " * len(cells) % cells).replace(" -0 ", " 0 ").split()
         return map(float, printed), printed
-    return map(_rounded, cells), map(_token, cells)
+    return map(_rounded, cells), list(map(_token, cells))
 
 
 def _checksum(lines: Iterable[str]) -> str:

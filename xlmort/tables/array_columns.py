@@ -68,7 +68,7 @@ class NumberColumn(TypedColumn):
 class CodedColumn(TypedColumn):
     """Row `i` holds `classes[members[i]]`."""
 
-    def __init__(self, members: IntArray, classes: list[Cell]) -> None:
+    def __init__(self, members: NDArray[np.integer], classes: list[Cell]) -> None:
         self._members, self._classes = members, CellColumn(classes)
 
     def __len__(self) -> int:
@@ -76,19 +76,27 @@ class CodedColumn(TypedColumn):
 
     @cached_property
     def numbers(self) -> FloatArray:
-        return self._classes.numbers[self._members]
+        if len(self._classes.without_number) == len(self._classes):
+            return np.broadcast_to(np.nan, len(self))
+        return self._classes.numbers.take(self._members)
 
     def cells_at(self, positions: IntArray) -> list[Cell]:
-        return self._classes.cells_at(self._members[positions])
+        return self._classes.cells_at(self._members[positions].astype(np.int64))
 
     def passes(self, test: Callable[[Cell], bool], positions: IntArray) -> BoolArray:
         if len(positions) < len(self._classes):
             return super().passes(test, positions)
-        return self._classes.passes(test, np.arange(len(self._classes)))[self._members[positions]]
+        passing = self._classes.passes(test, np.arange(len(self._classes)))
+        return passing.take(self._members.take(positions))
 
     @cached_property
     def codes(self) -> IntArray:
-        return self._classes.codes[self._members]
+        return self._classes.codes.take(self._members)
+
+    def codes_at(self, positions: IntArray) -> IntArray:
+        if len(self._classes.without_number) < len(self._classes):
+            return super().codes_at(positions)
+        return self._classes.codes.take(self._members.take(positions))
 
     @property
     def texts(self) -> set[str]:

@@ -4,10 +4,11 @@ import datetime
 import hashlib
 import struct
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import compress
+from itertools import compress, count
 from typing import cast
 
 import numpy as np
@@ -19,7 +20,7 @@ from xlmort.tables.values import LOWEST_PLAIN_NUMBER, Cell
 _PLAIN_TYPES = frozenset({float, int, np.float64})
 _LARGEST_EXACT = 2.0**53
 """Above this, two whole numbers such as policy ids can be one float."""
-_MOST_HEADINGS = 60
+MOST_HEADINGS = 60
 
 
 class TypedColumn(ABC):
@@ -38,18 +39,27 @@ class TypedColumn(ABC):
     def codes(self) -> IntArray:
         """A small number for each cell, which equal cells share."""
 
-    @property
-    @abstractmethod
-    def texts(self) -> set[str]:
-        """The cells that are text."""
-
-    @property
-    @abstractmethod
-    def digest(self) -> bytes:
-        """Equal digests mean equal cells."""
-
     @abstractmethod
     def cells_at(self, positions: IntArray) -> list[Cell]: ...
+
+    @cached_property
+    def without_number(self) -> IntArray:
+        """The positions of the cells that are not ordinary numbers."""
+        return np.isnan(self.numbers).nonzero()[0]
+
+    @property
+    def texts(self) -> set[str]:
+        """The cells that are text."""
+        return {cell for cell in self.cells_at(self.without_number) if isinstance(cell, str)}
+
+    @property
+    def digest(self) -> bytes:
+        """Equal digests mean equal cells."""
+        others = self.cells_at(self.without_number)
+        if others and isinstance(others[-1], datetime.date):
+            # Dates are slow to pickle, and their ordinals or their text are not.
+            return hashlib.sha256(self.numbers.data).digest() + digest(tuple(map(_undated, others)))
+        return hashlib.sha256(self.numbers.data).digest() + digest(others)
 
     def passes(self, test: Callable[[Cell], bool], positions: IntArray) -> BoolArray:
         """Whether each of those cells passes the test."""
@@ -83,21 +93,20 @@ class CellColumn(TypedColumn):
         numbers = np.full(len(self), np.nan)
         if self._text is not None:
             return numbers
-        top = enumerate(self._between(0, _MOST_HEADINGS))
-        start = next((row for row, cell in top if type(cell) in _PLAIN_TYPES), 0)
+        start = first_number(self._between(0, MOST_HEADINGS))
         if (below_headings := plain_numbers(self._between(start))) is not None:
             numbers[start:] = below_headings
             return numbers
         cells = self.cells
         is_number = bytes(map(_PLAIN_TYPES.__contains__, map(type, cells)))
-        if (found := _as_floats(list(compress(cells, is_number)))) is not None:
+        if (found := as_floats(list(compress(cells, is_number)))) is not None:
             found = np.where(are_ordinary(found), found, np.nan)
             numbers[np.frombuffer(is_number, dtype=bool)] = found
         return numbers
 
     def cells_at(self, positions: IntArray) -> list[Cell]:
-        if len(positions) > _MOST_HEADINGS and (np.diff(positions) == 1).all():
-            return self._between(positions[0], positions[-1] + 1)
+        if len(positions) > MOST_HEADINGS and (run := as_run(positions)):
+            return self._between(run.start, run.stop)
         places = positions * self._width + self._column
         return list(map(self._every_cell.__getitem__, places.tolist()))
 
@@ -107,24 +116,14 @@ class CellColumn(TypedColumn):
         if self._text is None and bool in set(map(type, keys)):
             # TRUE equals 1 as a key, but is another cell.
             keys = [(cell,) if isinstance(cell, bool) else cell for cell in keys]
-        code_of = {key: code for code, key in enumerate(set(keys))}
-        if len(code_of) <= 256:
-            return np.frombuffer(bytes(map(code_of.__getitem__, keys)), np.uint8).astype(np.int64)
+        code_of: dict[object, int] = defaultdict(count().__next__)
         return np.fromiter(map(code_of.__getitem__, keys), np.int64, len(keys))
 
     @property
-    def texts(self) -> set[str]:
-        return {cell for cell in self.cells if isinstance(cell, str)}
-
-    @property
     def digest(self) -> bytes:
-        if self._text is not None:
-            return hashlib.sha256(self._text.encode(errors="surrogatepass")).digest()
-        others = self.cells_at(np.isnan(self.numbers).nonzero()[0])
-        if others and isinstance(others[-1], datetime.date):
-            # Dates are slow to pickle, and their ordinals or their text are not.
-            return hashlib.sha256(self.numbers.data).digest() + digest(tuple(map(_undated, others)))
-        return hashlib.sha256(self.numbers.data).digest() + digest(others)
+        if self._text is None:
+            return super().digest
+        return hashlib.sha256(self._text.encode(errors="surrogatepass")).digest()
 
     @cached_property
     def _text(self) -> str | None:
@@ -138,6 +137,14 @@ class CellColumn(TypedColumn):
     def _between(self, start: int, stop: int | None = None) -> list[Cell]:
         end = None if stop is None else stop * self._width
         return self._every_cell[start * self._width + self._column : end : self._width]
+
+
+def as_run(positions: IntArray) -> slice | None:
+    """The same positions as a slice, if each follows the one before."""
+    if not positions.size or positions[-1] - positions[0] != len(positions) - 1:
+        return None
+    is_rising = (positions[1:] > positions[:-1]).all()
+    return slice(int(positions[0]), int(positions[-1]) + 1) if is_rising else None
 
 
 def in_order_of_appearance(codes: IntArray) -> tuple[IntArray, IntArray]:
@@ -169,23 +176,41 @@ def combinations(codes: Sequence[IntArray], size: int) -> tuple[IntArray, IntArr
 
 def plain_numbers(cells: Sequence[Cell]) -> FloatArray | None:
     """All the cells at once, as a read-only array, if every one is an ordinary number."""
-    numbers = _as_floats(cells)
+    numbers = as_floats(cells)
     if numbers is None or not numbers.size:
         return numbers
+
+    def including(rows: IntArray) -> Sequence[Cell]:
+        return [cells[row] for row in rows.tolist()] if 4 * len(rows) < len(cells) else cells
+
+    return numbers if are_plain(numbers, including) else None
+
+
+def are_plain(numbers: FloatArray, cells_at: Callable[[IntArray], Iterable[Cell]]) -> bool:
+    """Whether the cells that gave these floats are all ordinary numbers."""
     least = numbers.min()
     if not LOWEST_PLAIN_NUMBER < least <= numbers.max() < _LARGEST_EXACT:
-        return None
-    if least <= 1:
-        # TRUE and FALSE pass for 1 and 0, so only those cells need their types looked at.
-        suspects = ((numbers == 0) | (numbers == 1)).nonzero()[0]
-        if 4 * len(suspects) < len(cells):
-            cells = [cells[row] for row in suspects.tolist()]
-        if not _PLAIN_TYPES.issuperset(map(type, cells)):
-            return None
-    return numbers
+        return False
+    if least > 1:
+        return True
+    # TRUE and FALSE pass for 1 and 0, so only those cells need their types looked at.
+    suspects = ((numbers == 0) | (numbers == 1)).nonzero()[0]
+    return _PLAIN_TYPES.issuperset(map(type, cells_at(suspects)))
 
 
-def _as_floats(cells: Sequence[Cell]) -> FloatArray | None:
+def first_number(cells: list[Cell]) -> int:
+    """The position of the first number below any headings, or else 0."""
+    top = enumerate(cells[:MOST_HEADINGS])
+    return next((row for row, cell in top if type(cell) in _PLAIN_TYPES), 0)
+
+
+def flattened(rows: Iterable[Sequence[Cell]]) -> list[Cell]:
+    cells: list[Cell] = []
+    deque(map(cells.extend, rows), maxlen=0)  # the quickest way to run through them
+    return cells
+
+
+def as_floats(cells: Sequence[Cell]) -> FloatArray | None:
     """Packing is several times as quick as numpy's own conversion, and takes no text."""
     try:
         return np.frombuffer(struct.Struct(f"{len(cells)}d").pack(*cells))

@@ -90,15 +90,15 @@ class Experience:
         cls, years: IntArray, ages: IntArray, deaths: FloatArray, exposure: FloatArray
     ) -> "Experience":
         """The grid of rows that have been checked already."""
-        limits.YEARS.check(int(years.max() - years.min()) + 1)
-        age_axis = np.arange(ages.min(), ages.max() + 1)
-        year_axis = np.arange(years.min(), years.max() + 1)
-        cell = (ages - age_axis[0]) * len(year_axis) + (years - year_axis[0])
+        youngest, first, last = int(ages.min()), int(years.min()), int(years.max())
+        limits.YEARS.check(last - first + 1)
+        age_axis, year_axis = np.arange(youngest, ages.max() + 1), np.arange(first, last + 1)
+        cell = ages * len(year_axis) + years - (youngest * len(year_axis) + first)
 
         def added(values: FloatArray) -> FloatArray:
             size = len(age_axis) * len(year_axis)
             totals = np.bincount(cell, values, size)
-            return totals.astype(float).reshape(len(age_axis), len(year_axis))
+            return totals.astype(float, copy=False).reshape(len(age_axis), len(year_axis))
 
         return cls(age_axis, year_axis, added(deaths), added(exposure))
 

@@ -4,8 +4,8 @@ import datetime
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from copy import copy
-from functools import cached_property, reduce
-from operator import countOf, iadd
+from functools import cached_property
+from operator import countOf
 from types import NoneType
 from typing import Self, TypeVar
 
@@ -15,11 +15,12 @@ from xlmort import limits
 from xlmort.arrays import IntArray
 from xlmort.errors import XlmortError, blaming
 from xlmort.tables.array_columns import LONG, NumberColumn, RowsOfColumns, holds_numbers
-from xlmort.tables.cache import Cache, digest
-from xlmort.tables.columns import CellColumn, TypedColumn
+from xlmort.tables.cache import digest
+from xlmort.tables.columns import CellColumn, TypedColumn, flattened
 from xlmort.tables.experience import Experience
 from xlmort.tables.frames import Frame, is_pandas, read_frame
 from xlmort.tables.rates import Rates
+from xlmort.tables.row_columns import typed_columns
 from xlmort.tables.rows import rate_rows
 from xlmort.tables.spelling import parse_marked_number, reads_two_ways, shared_mark
 from xlmort.tables.values import Cell, CellError, is_blank, to_number
@@ -27,7 +28,6 @@ from xlmort.tables.values import Cell, CellError, is_blank, to_number
 T = TypeVar("T")
 
 MOST_CELLS_CACHED = 1_000_000
-_COLUMNS: Cache[list[TypedColumn]] = Cache(2 * MOST_CELLS_CACHED)
 
 
 class Source:
@@ -82,46 +82,36 @@ class Source:
     @cached_property
     def cells(self) -> list[Cell]:
         """Every cell, row after row."""
-        return reduce(iadd, self.rows, [])
+        return flattened(self.rows)
 
-    @property
+    @cached_property
     def columns(self) -> list[TypedColumn]:
-        """Typed once for each content, whichever function reads them."""
         if isinstance(self.rows, RowsOfColumns):
             return self.rows.columns
-        return self._typed[0]
+        if self._is_typed_whole:
+            return typed_columns(self.rows)
+        return [CellColumn(self.cells, column, self.shape[1]) for column in range(self.shape[1])]
 
     @cached_property
     def digest(self) -> bytes:
         """A key for caches, which changes whenever any cell does."""
         if self.is_scalar and type(cell := self.rows[0][0]) in (str, float, int, NoneType):
             return ascii(cell).encode()
-        if isinstance(self.rows, RowsOfColumns):
+        if isinstance(self.rows, RowsOfColumns) or self._is_typed_whole:
             return digest([column.digest for column in self.columns])
-        # A long source is hashed through its typed columns, which reading it needs in any case.
-        if self.shape[0] >= LONG and self._typed[1]:
-            return self._typed[1]
         return digest(self.rows)
 
-    @cached_property
-    def _typed(self) -> tuple[list[TypedColumn], bytes]:
+    @property
+    def _is_typed_whole(self) -> bool:
+        """A long source is hashed through its columns. A huge one types only those it needs."""
         height, width = self.shape
-        columns: list[TypedColumn] = [
-            CellColumn(self.cells, column, width) for column in range(width)
-        ]
-        if height < LONG or height * width > MOST_CELLS_CACHED:
-            return columns, b""
-        key = digest([column.digest for column in columns])
-        if (earlier := _COLUMNS.get(key)) is not None:
-            return earlier, key
-        _COLUMNS.put(key, columns, height * width)
-        return columns, key
+        return height >= LONG and height * width <= MOST_CELLS_CACHED
 
     @cached_property
     def rows_without_numbers(self) -> IntArray:
         """These, and perhaps one more, are the only rows that can be blank or a header again."""
         first, *others = self.columns
-        found = np.isnan(first.numbers).nonzero()[0]
+        found = first.without_number
         for column in others:
             if len(found) > 1:
                 found = found[np.isnan(column.numbers[found])]

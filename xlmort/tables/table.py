@@ -10,7 +10,7 @@ import numpy as np
 from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import UnknownFilterError, XlmortError, suggest
 from xlmort.tables.array_columns import RowsOfColumns
-from xlmort.tables.columns import TypedColumn, in_order_of_appearance
+from xlmort.tables.columns import TypedColumn, as_run, in_order_of_appearance
 from xlmort.tables.filters import passing_classes
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import class_key, header_key, usual_name
@@ -52,8 +52,8 @@ class Table:
         rows = self.argument.rows
         if isinstance(rows, RowsOfColumns):
             return rows.at(self.positions)
-        if len(self) and (np.diff(self.positions) == 1).all():
-            return rows[self.positions[0] : self.positions[-1] + 1]
+        if self._run:
+            return rows[self._run]
         return list(map(rows.__getitem__, self.positions.tolist()))
 
     @property
@@ -96,10 +96,15 @@ class Table:
 
     def holds_text(self, name: str) -> bool:
         column = self._column(name)
-        if np.isnan(column.numbers[self.header_position + 1 :]).any():
-            others = self.positions[np.isnan(column.numbers[self.positions])]
-            return any(isinstance(cell, str) for cell in column.cells_at(others))
-        return False
+        if not self._may_lack_numbers(column):
+            return False
+        others = self.positions[np.isnan(column.numbers[self.positions])]
+        return any(isinstance(cell, str) for cell in column.cells_at(others))
+
+    def is_all_numbers(self, name: str) -> bool:
+        """Whether every cell is a number already."""
+        may_lack = self._may_lack_numbers(self._column(name))
+        return not (may_lack and np.isnan(self.plain_numbers(name)).any())
 
     def place(self, row: int, name: str) -> str:
         """Names a cell for a message."""
@@ -139,7 +144,15 @@ class Table:
 
     def plain_numbers(self, name: str) -> FloatArray:
         """The cells that are numbers already, with NaN for all others."""
-        return self._column(name).numbers.take(self.positions)
+        return self._column(name).numbers[self.positions]
+
+    def whole_numbers(self, name: str, low: int, high: int) -> IntArray | None:
+        """The column, if every cell is already a whole number from `low` to `high`."""
+        numbers = self._column(name).numbers[self._run or self.positions]
+        if not low <= numbers.min() <= numbers.max() <= high:
+            return None
+        whole = numbers.astype(np.int64)
+        return whole if (whole == numbers).all() else None
 
     def numbers(
         self,
@@ -150,7 +163,7 @@ class Table:
     ) -> FloatArray:
         """A column of numbers. With `allow_missing`, blanks and `NA` become NaN."""
         numbers = self.plain_numbers(name)
-        if (others := np.isnan(numbers)).any():
+        if self._may_lack_numbers(self._column(name)) and (others := np.isnan(numbers)).any():
             codes, values = self.keep(others).distinct(name, conversion)
             numbers[others] = np.array(values, dtype=float)[codes]
             if not allow_missing:
@@ -197,6 +210,14 @@ class Table:
             table = table.keep(passes[factor.codes])
         selection = "; ".join(f"{name}={wanted}" for name, wanted in filters.items())
         return table if selection == table.selection else replace(table, selection=selection)
+
+    @cached_property
+    def _run(self) -> slice | None:
+        return as_run(self.positions)
+
+    def _may_lack_numbers(self, column: TypedColumn) -> bool:
+        others = column.without_number
+        return bool(others.size and others[-1] > self.header_position)
 
     def _column(self, name: str) -> TypedColumn:
         return self.argument.columns[self.index(name)]

@@ -85,7 +85,7 @@ def to_middle_year(cell: Cell) -> int:
 
 
 def read_ages(table: Table) -> IntArray:
-    if (plain := _plainly_whole(table, "age", 0, limits.OLDEST_AGE)) is not None:
+    if (plain := table.whole_numbers("age", 0, limits.OLDEST_AGE)) is not None:
         return plain
     codes, ages = table.distinct("age", to_age)
     return np.array(ages, dtype=np.int64)[codes]
@@ -93,7 +93,7 @@ def read_ages(table: Table) -> IntArray:
 
 def read_age_bands(table: Table) -> tuple[IntArray, IntArray]:
     """The youngest and the oldest age of each row, which is `OPEN` for an open band."""
-    if (plain := _plainly_whole(table, "age", 0, limits.OLDEST_AGE)) is not None:
+    if (plain := table.whole_numbers("age", 0, limits.OLDEST_AGE)) is not None:
         return plain, plain
     codes, bands = table.distinct("age", to_age_band)
     ends = np.array([(low, OPEN if high is None else high) for low, high in bands], np.int64)
@@ -107,7 +107,7 @@ def read_age_bands(table: Table) -> tuple[IntArray, IntArray]:
 
 def read_years(table: Table, *, periods: bool = False) -> IntArray:
     """With `periods`, one such as 1950-1954 stands for its middle year."""
-    if (plain := _plainly_whole(table, "year", limits.FIRST_YEAR, limits.LAST_YEAR)) is not None:
+    if (plain := table.whole_numbers("year", limits.FIRST_YEAR, limits.LAST_YEAR)) is not None:
         return plain
     codes, years = table.distinct("year", to_middle_year if periods else to_year)
     return np.array(years, dtype=np.int64)[codes]
@@ -139,7 +139,10 @@ def refuse_bands(
     table: Table, what: str, given: IntArray, chosen: IntArray, *, allow_steps: bool = False
 ) -> None:
     """Bands among the oldest do no harm to a span below them; bands throughout always do."""
-    given, chosen = np.bincount(given).nonzero()[0], np.bincount(chosen).nonzero()[0]
+    distinct = np.bincount(given).nonzero()[0]
+    given, chosen = distinct, distinct if chosen is given else np.bincount(chosen).nonzero()[0]
+    if all(each[-1] - each[0] < len(each) for each in (given, chosen)):
+        return
     if allow_steps and regular_step(chosen):
         return
     mostly_gaps = 2 * len(given) < given[-1] - given[0]
@@ -169,14 +172,6 @@ def look_banded(values: IntArray) -> bool:
     fives = gaps % 5 == 0
     run = fives[2:] & (gaps[2:] == gaps[1:-1]) & (gaps[2:] == gaps[:-2])
     return bool(gaps.min() == gaps.max() > 1 or fives.mean() >= 0.6 or run.any())
-
-
-def _plainly_whole(table: Table, name: str, low: int, high: int) -> IntArray | None:
-    numbers = table.plain_numbers(name)
-    if not low <= numbers.min() <= numbers.max() <= high:
-        return None
-    whole = numbers.astype(np.int64)
-    return whole if (whole == numbers).all() else None
 
 
 def _whole(cell: Cell, what: str, low: int, high: int) -> int:

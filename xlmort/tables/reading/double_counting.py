@@ -118,8 +118,9 @@ def with_every_column_named(table: Table) -> Table:
 def _is_a_measurement(table: Table, name: str) -> bool:
     """Numbers with so many values are not classes, and are slow to sort into them."""
     numbers = table.plain_numbers(name)
-    distinct = len(np.unique(numbers[:: len(numbers) // 2_000 + 1]))
-    return distinct > limits.CLASSES.most and bool(np.isnan(numbers).mean() < 0.25)
+    if 4 * np.count_nonzero(np.isnan(numbers)) >= len(numbers):
+        return False
+    return len(np.unique(numbers[:: len(numbers) // 2_000 + 1])) > limits.CLASSES.most
 
 
 def _any_label(cell: Cell) -> str:

@@ -22,7 +22,7 @@ from xlmort.tables.table import Table
 from xlmort.tables.values import Cell, to_published_number
 
 COLUMNS = ("year", "age", "deaths", "exposure")
-_LARGEST_COUNT = 1e15
+_LEAST_EXPOSURE, _LARGEST_COUNT = 1e-30, 1e15
 _RATES = ("cruderate", "q", "m")
 FROM_BAND = "from_band"
 """The column in which ungrouped experience says which band each age came from."""
@@ -46,15 +46,15 @@ def read_counts(table: Table, *, initial: bool = False) -> Counts:
         table.numbers(name, allow_missing=True, conversion=to_published_number)
         for name in ("deaths", "exposure")
     )
-    both = np.concatenate([deaths, exposure])
-    if not 0 <= both.min() <= both.max() <= _LARGEST_COUNT:
+    notes = list(table.notes)
+    missing = np.isnan(deaths) | np.isnan(exposure)
+    is_usual = deaths.min() >= 0 and exposure.min() >= _LEAST_EXPOSURE
+    if not (is_usual and max(deaths.max(), exposure.max()) <= _LARGEST_COUNT):
         for name, values in (("deaths", deaths), ("exposure", exposure)):
             table.require(~(values < 0), name, "is negative. Correct it.")
             table.require(~(values > _LARGEST_COUNT), name, "is too large to be real. Correct it.")
-    is_real = ~(exposure > 0) | (exposure >= 1e-30)
-    table.require(is_real, "exposure", "is too small to be real. Put 0 if there is none.")
-    notes = list(table.notes)
-    missing = np.isnan(deaths) | np.isnan(exposure)
+        is_real = ~(exposure > 0) | (exposure >= _LEAST_EXPOSURE)
+        table.require(is_real, "exposure", "is too small to be real. Put 0 if there is none.")
     if missing.any():
         row = int(np.argmax(missing))
         first = table.place(row, "deaths" if np.isnan(deaths[row]) else "exposure")

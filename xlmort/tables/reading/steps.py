@@ -33,14 +33,14 @@ def table_below(source: Source, header: int) -> Table:
     filled = source.filled_rows(header)
     tops = [header, *_repeats(source, header)]
     parts, aside = [], []
-    for start, end in pairwise([*np.searchsorted(filled, tops).tolist(), len(filled)]):
+    for start, end in pairwise([*filled.searchsorted(tops).tolist(), len(filled)]):
         below = filled[start + 1 : end]
         first, last = outline.ends_of_data(source.rows, header, _as_sequence(below))
         parts.append(below[first:last])
         aside += [*below[:first].tolist(), *below[last:].tolist()]
     if len(parts) > 1:
         _refuse_overlap(source, parts)
-    positions = np.concatenate(parts)
+    positions = np.concatenate(parts) if len(parts) > 1 else parts[0]
     if not positions.size:
         raise source.error("there are no rows below the header.", "Select the data as well.")
     notes = [_not_data(source.rows[position]) for position in aside[:_MOST_ROWS_NAMED]]
@@ -68,7 +68,7 @@ def _marked_as_totals(table: Table) -> BoolArray:
         if header_key(name) in ("note", "notes") and table.headers.count(name) == 1:
             codes, found = table.distinct(name, outline.is_sum)
             marked |= np.array(found)[codes]
-    if table.has("age") and np.isnan(table.plain_numbers("age").min()):
+    if table.has("age") and not table.is_all_numbers("age"):
         codes, found = table.distinct("age", is_blank)
         for row in np.flatnonzero(np.array(found)[codes]).tolist():
             marked[row] |= any(map(outline.is_subtotal, table.argument.rows[table.positions[row]]))
@@ -98,6 +98,8 @@ def _repeats(source: Source, header: int) -> list[int]:
     if len(columns) < 2:
         return []
     names, later = list(map(spelt, rows[header])), source.rows_without_numbers
+    if not later.size or later[-1] <= header:
+        return []
     later, first = later[later > header], columns[0]
     later = later[source.columns[first].passes(lambda cell: spelt(cell) == names[first], later)]
     return [position for position in later.tolist() if list(map(spelt, rows[position])) == names]
