@@ -30,7 +30,7 @@ def beside_gnm(cells):
         shown = " | ".join(f"{1000 * seconds:.2f} | {gnm / seconds:.0f}" for seconds in ours)
         print(f"| {model} | {1000 * gnm:.0f} | {shown} |", flush=True)
     whole, part = map(statistics.geometric_mean, zip(*ratios, strict=True))
-    print(f"| Geometric mean (target 30) | | | {whole:.1f} | | {part:.1f} |\n")
+    print(f"| Geometric mean | | | {whole:.1f} | | {part:.1f} |\n")
 
 
 def main():
@@ -43,9 +43,9 @@ def main():
     ]
     large = [["year", "age", "region", "deaths", "exposure"], *regions[:100_000]]
     seconds, _ = formula_seconds("MORT_FIT", large, "LC", "55-89", runs=11)
-    print(f"MORT_FIT on 100,000 rows: {1000 * seconds:.0f} ms (target 50)")
+    print(f"MORT_FIT on 100,000 rows: {1000 * seconds:.0f} ms")
     block = call("MORT_FIT", cells, "LC", "55-89")
     seconds, _ = median_seconds(
         lambda: call("MORT_EX", call("MORT_CLOSE", call("MORT_PROJECT", block, 70)), 65, 2027), 41
     )
-    print(f"PROJECT, CLOSE and EX chained: {1000 * seconds:.1f} ms (target 6)")
+    print(f"PROJECT, CLOSE and EX chained: {1000 * seconds:.1f} ms")

@@ -56,15 +56,14 @@ def dated_table():
     )
 
 
-def time_command(what, path, target):
+def time_command(what, path):
     arguments = [path, "--by", "Sex", "Smoker.Status", "-o", path.with_name("out.csv"), "--force"]
     command = [sys.executable, "-c", COMMAND, "expose", *arguments]
     seconds, printed = median_seconds(
         lambda: subprocess.run(command, cwd=PROJECT, capture_output=True, check=True), 3
     )
     print(
-        f"xlmort expose, {what}: {seconds:.1f} s (target {target} s); "
-        f"peak {float(printed.stdout) * 1024 / 1e9:.2f} GB (target 2 GB)"
+        f"xlmort expose, {what}: {seconds:.1f} s; peak {float(printed.stdout) * 1024 / 1e9:.2f} GB"
     )
 
 
@@ -74,16 +73,16 @@ def main(large=False):
         for layout, table in (("dates", dated_table()), ("whole years", whole_year_table(1))):
             arrow_csv.write_csv(table, csv)
             pq.write_table(table, parquet)
-            time_command(f"1 million policies, {layout}, CSV", csv, 3)
-            time_command(f"1 million policies, {layout}, Parquet", parquet, 3)
+            time_command(f"1 million policies, {layout}, CSV", csv)
+            time_command(f"1 million policies, {layout}, Parquet", parquet)
         if large:
             with arrow_csv.CSVWriter(csv, table.schema) as writer:
                 for seed in range(10):
                     writer.write(whole_year_table(seed))
-            time_command("10 million policies, whole years, CSV", csv, 30)
+            time_command("10 million policies, whole years, CSV", csv)
     cells = simulate_portfolio(MILLION).rows(titles=True)
     seconds, _ = formula_seconds("MORT_EXPOSE", cells, "Sex Smoker.Status")
-    print(f"MORT_EXPOSE, 1 million policies in cells: {seconds:.1f} s (target 3 s)")
+    print(f"MORT_EXPOSE, 1 million policies in cells: {seconds:.1f} s")
 
 
 if __name__ == "__main__":

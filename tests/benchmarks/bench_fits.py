@@ -89,4 +89,3 @@ def main():
     print("\n| Times faster than | Fits | Geometric mean | Least |\n|---|---|---|---|")
     for name, each in ratios.items():
         print(f"| {name} | {len(each)} | {statistics.geometric_mean(each):.1f} | {min(each):.1f} |")
-    print("\nTargets: a mean of 20 and a least of 8 against R; a least above 1 against pystmomo.")

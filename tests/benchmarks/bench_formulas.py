@@ -21,7 +21,7 @@ call("MORT_FIT", [header, *cells], "LC", "55-89")
 
 
 def main():
-    print("| Work | Measured | Target |\n|---|---|---|")
+    print("| Work | Measured |\n|---|---|")
     cells = shared_cells("data/england_wales_male.csv")
 
     def fit_milliseconds(model, ages):
@@ -30,16 +30,16 @@ def main():
 
     for model, ages in (("LC", "55-89"), ("M6", "55-89"), ("LC", "0-100"), ("M6", "0-100")):
         work = f"MORT_FIT, {model}, ages {ages}, from {len(cells) - 1:,} rows of cells, uncached"
-        print(f"| {work} | {fit_milliseconds(model, ages)} | 15 ms |")
+        print(f"| {work} | {fit_milliseconds(model, ages)} |")
 
     command = [sys.executable, "-c", FIRST_RESULT, shared_path("data/england_wales_male.csv")]
     # An installed package has its bytecode compiled, so the run to warm up may write it.
     compiled = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
     seconds, _ = median_seconds(lambda: subprocess.run(command, check=True, env=compiled), 5)
-    print(f"| New process to first MORT_FIT result | {seconds:.2f} s | 1 s |")
+    print(f"| New process to first MORT_FIT result | {seconds:.2f} s |")
 
     with mock.patch("xlmort.models.fit.one_blas_thread", contextlib.nullcontext):
         for threads in (1, os.cpu_count()):
             with threadpool_limits(threads, "blas"):
                 measured = fit_milliseconds("RH", "0-100")
-            print(f"| MORT_FIT, RH, ages 0-100, on {threads} BLAS thread(s) | {measured} | |")
+            print(f"| MORT_FIT, RH, ages 0-100, on {threads} BLAS thread(s) | {measured} |")

@@ -24,17 +24,17 @@ def simulated_lives(count):
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
-def timed(what, target, *arguments):
-    print(f"{what}: {formula_seconds(*arguments)[0]:.2f} s (target {target} s)")
+def timed(what, *arguments):
+    print(f"{what}: {formula_seconds(*arguments)[0]:.2f} s")
 
 
 def main():
     lives = simulated_lives(100_000)
     by_age = call("MORT_GLM", lives[:20_001], f"{_FORMULA} + band(age, 40, 50, 60, 70, 80)")
     card = call("MORT_SCORECARD", by_age)
-    timed("MORT_SCORE, 100,000 lives, seven factors", 0.5, "MORT_SCORE", card, lives)
+    timed("MORT_SCORE, 100,000 lives, seven factors", "MORT_SCORE", card, lives)
     lives = simulated_lives(1_000_000)
-    timed("MORT_GLM, 1,000,000 rows, six factors", 3, "MORT_GLM", lives, _FORMULA)
+    timed("MORT_GLM, 1,000,000 rows, six factors", "MORT_GLM", lives, _FORMULA)
 
 
 if __name__ == "__main__":

@@ -29,22 +29,22 @@ def trees():
     cells = columns_to_cells(columns | {name: columns[name] * 1.0 for name in ("age", "deaths")})
     for method in ("cart", "chaid"):
         _, taken = timed("MORT_TREE", cells, "age sex smoker bmi diabetes", f"method={method}")
-        yield f"MORT_TREE, {method}, a million simulated lives, five factors", taken, "5 s"
+        yield f"MORT_TREE, {method}, a million simulated lives, five factors", taken
 
 
 def noise():
     samples = [lives(seed, lambda *_: 0.03, 2000) for seed in range(NOISY_SAMPLES)]
     for method, grow in (("cart", lambda sample: grow_cart(sample)[0]), ("chaid", grow_chaid)):
         split = sum(bool(grow(sample).root.children) for sample in samples)
-        yield f"Trees that split on noise, {method}", f"{split} of {NOISY_SAMPLES}", "5% at most"
+        yield f"Trees that split on noise, {method}", f"{split} of {NOISY_SAMPLES}"
 
 
 def neural():
     years = "sex=M; fit=1980 1990 2000; validation=2010; test=2018"
     block, taken = timed("MORT_NEURAL", shared_cells("data/uk.csv"), "0-100", years)
-    yield "MORT_NEURAL, UK males aged 0-100", taken, "3 s"
+    yield "MORT_NEURAL, UK males aged 0-100", taken
     for row in records(call("MORT_GET", block, "errors")):
-        yield f"Its {row['role']} error", f"{row['error']:.3f}", "none"
+        yield f"Its {row['role']} error", f"{row['error']:.3f}"
 
 
 def accuracy(options):
@@ -59,12 +59,12 @@ def neighbours():
         work = f"MORT_KNN, US causes, sex {sex}"
         for split in ("year", "random"):
             nearest, best, k = accuracy(f"sex={sex}; split={split}")
-            yield f"{work}, {split} split", f"{nearest:.1%} at k = 1, {best:.1%} at {k}", "74-82%"
+            yield f"{work}, {split} split", f"{nearest:.1%} at k = 1, {best:.1%} at {k}"
         nearest, best, _ = np.transpose(
             [accuracy(f"sex={sex}; seed={seed + 1}") for seed in range(SEEDS)]
         )
         spread = f"{best.mean():.1%} at the best k ({best.min():.1%} to {best.max():.1%})"
-        yield f"{work}, mean of {SEEDS} seeds", f"{nearest.mean():.1%} at k = 1, {spread}", "74-82%"
+        yield f"{work}, mean of {SEEDS} seeds", f"{nearest.mean():.1%} at k = 1, {spread}"
 
 
 def many_neighbours():
@@ -87,13 +87,12 @@ def many_neighbours():
         yield (
             f"MORT_CLASSIFY, 50,000 by 20,000 simulated rows, {count} features",
             f"{min(ours):.2f} s, {min(ours) / min(theirs):.1f} times scikit-learn's",
-            "2 times",
         )
 
 
 def main():
     all_functions()  # Excel imports these at start-up, before any formula runs.
-    print("| Work | Measured | Target |\n|---|---|---|")
+    print("| Work | Measured |\n|---|---|")
     for topic in (trees, noise, neural, neighbours, many_neighbours):
         for row in topic():
             print(f"| {' | '.join(row)} |")

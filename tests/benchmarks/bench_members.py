@@ -22,25 +22,25 @@ def main():
     members = with_spouses(100_000)
     curve = [["term", "rate"], *([term, 0.03 + term / 3000] for term in range(1, 51))]
     what = "100,000 members with spouses, monthly, two generational tables"
-    for label, interest, more, target in [
-        ("by member", 0.04, "", 1),
-        ("on a curve", curve, "", None),
-        ("cash flows", 0.04, "output=cashflows", None),
-        ("totals with duration", 0.04, "by=status; sensitivity", None),
+    for label, interest, more in [
+        ("by member", 0.04, ""),
+        ("on a curve", curve, ""),
+        ("cash flows", 0.04, "output=cashflows"),
+        ("totals with duration", 0.04, "by=status; sensitivity"),
     ]:
         taken = afresh(3, "MORT_VALUE", members, basis, interest, None, f"{OPTIONS}; {more}")
-        report(f"{what}, {label}", taken, target)
+        report(f"{what}, {label}", taken)
 
     nation = simulated_population()
     forecasts = [call("MORT_FORECAST", nation, "30-95", None, f"sex={sex}") for sex in "MF"]
     taken = afresh(2, "MORT_LONGEVITY", members, basis, 0.04, *forecasts, None, OPTIONS)
-    report("Their distribution on 1,000 paths of two forecasts", taken, 10)
+    report("Their distribution on 1,000 paths of two forecasts", taken)
 
     members = with_spouses(1_000_000)
-    report("1,000,000 of them", afresh(1, "MORT_VALUE", members, basis, 0.04, None, OPTIONS), 10)
+    report("1,000,000 of them", afresh(1, "MORT_VALUE", members, basis, 0.04, None, OPTIONS))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    print(f"Peak memory, with the cells given and returned: {megabytes:.0f} MB; target 2000 MB")
+    print(f"Peak memory, with the cells given and returned: {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

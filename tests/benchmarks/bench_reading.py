@@ -14,7 +14,7 @@ from xlmort.ranges.rates import read_rates
 from xlmort.tables.files import read_files
 
 
-def report(label, work, target=None, repeats=25, cold=True):
+def report(label, work, repeats=25, cold=True):
     """Print the median CPU time of `work`."""
     work()
     times = []
@@ -24,8 +24,7 @@ def report(label, work, target=None, repeats=25, cold=True):
         start = time.process_time()
         work()
         times.append(1000 * (time.process_time() - start))
-    wanted = f" (target {target} ms)" if target else ""
-    print(f"{label}: {statistics.median(times):.2f} ms{wanted}")
+    print(f"{label}: {statistics.median(times):.2f} ms")
 
 
 def main():
@@ -34,7 +33,6 @@ def main():
     report(
         f"MORT_FIT, LC on ages 55-89, from {len(cells) - 1:,} rows to the block",
         lambda: call("MORT_FIT", cells, "LC", "55-89", None, "sex=M"),
-        15,
     )
     report(
         "  of which reading the rows",
@@ -46,7 +44,6 @@ def main():
     report(
         "MORT_EX for a new life, on a 121 x 100 table seen before",
         lambda: call("MORT_EX", rates, *next(lives)),
-        1,
         repeats=400,
         cold=False,
     )

@@ -38,18 +38,18 @@ def main():
     ten_thousand = median_seconds(lambda: every_rate(m6, 10_000), 3)[0]
     refits, steps = median_seconds(lambda: bootstrap(lc, experience), 3)
     rows = [
-        ("M6, 1,000 paths x 50 years x 35 ages", f"{1000 * thousand:.1f} ms", "60 ms"),
-        ("Ten times the paths", f"{ten_thousand / thousand:.1f} times", "about 10 times"),
-        (f"1,000 LC bootstrap refits ({np.mean(steps):.1f} steps each)", f"{refits:.2f} s", "1 s"),
-        ("LC MORT_VAR", f"{formula('MORT_VAR', block, cells, 65, 0.04):.2f} s", "5 s"),
+        ("M6, 1,000 paths x 50 years x 35 ages", f"{1000 * thousand:.1f} ms"),
+        ("Ten times the paths", f"{ten_thousand / thousand:.1f} times"),
+        (f"1,000 LC bootstrap refits ({np.mean(steps):.1f} steps each)", f"{refits:.2f} s"),
+        ("LC MORT_VAR", f"{formula('MORT_VAR', block, cells, 65, 0.04):.2f} s"),
     ]
     for name, given in (("", None), (", bootstrapped", cells)):
         seconds = formula("MORT_DISTRIBUTION", block, "ex", 65, 2012, given)
-        rows.append((f"LC MORT_DISTRIBUTION{name}", f"{seconds:.2f} s", ""))
+        rows.append((f"LC MORT_DISTRIBUTION{name}", f"{seconds:.2f} s"))
     for fitted in (lc, m6):
         seconds = median_seconds(lambda fitted=fitted: project(fitted, 50), 99)[0]
-        rows.append((f"{fitted.model.name} projection, 50 years", f"{1000 * seconds:.2f} ms", ""))
-    print("| Work | Measured | Target |\n|---|---|---|")
+        rows.append((f"{fitted.model.name} projection, 50 years", f"{1000 * seconds:.2f} ms"))
+    print("| Work | Measured |\n|---|---|")
     for row in rows:
         print(f"| {' | '.join(row)} |")
 

@@ -37,13 +37,13 @@ def main():
     print("|---" * 6 + "|")
     for name in sorted(names, key=size, reverse=True)[:10]:
         true, row = expectancies(countries[name]), []
-        for end, last_age, target in ((100, 99, 0.05), (90, None, 0.2)):
+        for end, last_age, bound in ((100, 99, 0.05), (90, None, 0.2)):
             single = call("MORT_UNGROUP", banded(countries[name], range(50, end, 5), last_age))
             errors = np.abs(expectancies(single) - true)
-            row += [f"{errors.max():.3f}", str((errors > target).sum())]
+            row += [f"{errors.max():.3f}", str((errors > bound).sum())]
         print(f"| {name} | {len(true)} | {' | '.join(row)} |", flush=True)
     header, *rows = countries["uk"]
     sixty_years = [header, *(row for row in rows if row[0] < 2020)]
     for label, lows in (("50", range(50, 90, 5)), ("0", [0, 1, *range(5, 105, 5)])):
         seconds, _ = formula_seconds("MORT_UNGROUP", banded(sixty_years, lows, None))
-        print(f"\nSixty years of both sexes from age {label}: {seconds:.2f} s (target 1)")
+        print(f"\nSixty years of both sexes from age {label}: {seconds:.2f} s")

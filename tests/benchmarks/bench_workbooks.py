@@ -9,8 +9,6 @@ from xlmort.calculator.calculation import calculate
 from xlmort.calculator.loading import open_book
 from xlmort.sheets.templates import TEMPLATES
 
-TARGET_SECONDS = 5
-
 
 def seconds_to_recalculate(name):
     book = open_book(FOLDER / f"{name}.xlsx")
@@ -25,7 +23,7 @@ def main():
     for name in TEMPLATES:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
             wall, cpu = fresh.submit(seconds_to_recalculate, name).result()
-        print(f"{name}.xlsx: {wall:.2f} s, {cpu:.2f} s of CPU (target {TARGET_SECONDS} s)")
+        print(f"{name}.xlsx: {wall:.2f} s, {cpu:.2f} s of CPU")
 
 
 if __name__ == "__main__":
