@@ -60,22 +60,18 @@ def best_ar1(values: FloatArray, *, constant: bool) -> float:
     The sum of squares is a ratio of polynomials in the coefficient, so every turning point of the
     likelihood is a root of one polynomial.
     """
-    count = len(values)
-    values = values - values.sum() / count * constant
+    values = values - values.mean() * constant
     values = values / max(float(np.abs(values).max()), 1e-300)
-    first, last = float(values[0]), float(values[-1])
-    ends, inner = ((first + last) * constant) ** 2, float(values[1:-1] @ values[1:-1])
-    lagged, whole = -2 * float(values[1:] @ values[:-1]), inner + first**2 + last**2
-    # The sum of squares is (a x^3 + b x^2 + c x + d) / (e x + count).
-    e = 2 - count
-    a, b = inner * e + ends, inner * count + lagged * e - ends
-    c, d = lagged * count + whole * e, whole * count
-    slope = [2 * a * e, 3 * a * count + b * e, 2 * b * count, c * count - d * e]
-    turning = count * np.convolve(slope, [-1.0, 0.0, 1.0])
-    turning[:-1] += np.convolve([a, b, c, d], [2.0 * e, 2.0 * count])
+    count, ends = len(values), float(values[0] + values[-1]) * constant
+    squares = [values[1:-1] @ values[1:-1], -2 * values[1:] @ values[:-1], values @ values]
+    below = np.array([2.0 - count, count])
+    above = np.convolve(squares, below) + ends**2 * np.array([1.0, -1.0, 0.0, 0.0])
+    slope = np.convolve(above[:-1] * [3, 2, 1], below) - above * below[0]
+    turning = count * np.convolve(slope, [-1, 0, 1]) + np.append(2 * np.convolve(above, below), 0)
+    a, b, c, d = above.tolist()
 
     def objective(x: float) -> float:
-        squares = (((a * x + b) * x + c) * x + d) / (e * x + count)
+        squares = (((a * x + b) * x + c) * x + d) / ((2 - count) * x + count)
         return count * math.log(max(squares, 1e-300)) - math.log(1 - x * x)
 
     roots = (min(max(root, -EDGE), EDGE) for root in _real_parts_of_roots(turning).tolist())
