@@ -33,8 +33,9 @@ _CELLS_AT_A_TIME = 12_000
 def typed_columns(rows: Sequence[Sequence[Cell]]) -> list[TypedColumn]:
     """Those of numbers go on referring to `rows`."""
     width = len(rows[0])
+    room = np.empty((width, len(rows)))  # what a column of text leaves untouched costs nothing
     readers = {
-        column: _Texts() if isinstance(last, str) else _Numbers(rows, column)
+        column: _Texts() if isinstance(last, str) else _Numbers(rows, column, room[column])
         for column, last in enumerate(rows[-1])
     }
     step = max(_CELLS_AT_A_TIME // width, MOST_HEADINGS)
@@ -48,9 +49,9 @@ def typed_columns(rows: Sequence[Sequence[Cell]]) -> list[TypedColumn]:
 class _Numbers(TypedColumn):
     """Ordinary numbers below any headings."""
 
-    def __init__(self, rows: Sequence[Sequence[Cell]], column: int) -> None:
+    def __init__(self, rows: Sequence[Sequence[Cell]], column: int, room: FloatArray) -> None:
         self._rows, self._column = rows, column
-        self._numbers, self._first = np.empty(len(rows)), 0
+        self._numbers, self._first = room, 0
 
     def takes(self, start: int, cells: list[Cell]) -> bool:
         if not start:

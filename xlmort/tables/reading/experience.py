@@ -99,17 +99,7 @@ def experience_from_table(
 
     With `stepped_years`, years in regular steps are taken, and those between have no exposure.
     """
-    table = with_known_ages(table)
-    (age, oldest), year = read_age_bands(table), read_years(table, periods=stepped_years)
-    in_years = _inside(table, year, years, "years")
-    refuse_wide_ages(table, age, oldest, ages, in_years)
-    inside = _inside(table, age, ages, "ages") & in_years
-    if not inside.any():
-        raise table.argument.error("no row has those ages in those years.", "Widen the spans.")
-    every_age, age, year = age, age[inside], year[inside]
-    refuse_bands(table, "ages", every_age, age)
-    refuse_bands(table, "years", year, year, allow_steps=stepped_years)
-    table = table.keep(inside)
+    table, age, year = _in_spans(with_known_ages(table), ages, years, stepped_years)
     counts = read_counts(table, initial=initial)
     if counts.deaths.sum() > counts.exposure.sum():
         raise table.argument.error(
@@ -158,6 +148,22 @@ def class_columns(table: Table) -> list[str]:
         and usual_name(name) not in ("crude", "smoothed", header_key(FROM_BAND))
         and not (usual_name(name) in _RATES and table.is_numeric(name))
     ]
+
+
+def _in_spans(
+    table: Table, ages: Span | None, years: Span | None, stepped_years: bool
+) -> tuple[Table, IntArray, IntArray]:
+    """The rows at those single ages and years, with the age and year of each."""
+    (age, oldest), year = read_age_bands(table), read_years(table, periods=stepped_years)
+    in_years = _inside(table, year, years, "years")
+    refuse_wide_ages(table, age, oldest, ages, in_years)
+    inside = _inside(table, age, ages, "ages") & in_years
+    if not inside.any():
+        raise table.argument.error("no row has those ages in those years.", "Widen the spans.")
+    every_age, age, year = age, age[inside], year[inside]
+    refuse_bands(table, "ages", every_age, age)
+    refuse_bands(table, "years", year, year, allow_steps=stepped_years)
+    return table.keep(inside), age, year
 
 
 def _inside(table: Table, values: IntArray, span: Span | None, what: str) -> BoolArray:
