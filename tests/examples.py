@@ -8,9 +8,9 @@ from xlmort.excel import call
 from xlmort.experience.simulated_population import simulated_experience, simulated_population
 from xlmort.experience.simulated_portfolio import simulate_portfolio
 from xlmort.pricing.simulated_policies import simulated_policies
-from xlmort.ranges.writing import columns_to_cells, grid_to_cells
 from xlmort.risk.simulated_causes import simulated_causes
 from xlmort.risk.simulated_lives import simulate_lives
+from xlmort.tables.rows import columns_to_cells, grid_to_cells
 
 
 @cache

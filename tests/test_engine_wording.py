@@ -17,9 +17,7 @@ from xlmort.wording import in_formulas, in_python, worded
 
 SOURCE = Path(xlmort.__file__).parent
 ENGINE = ("risk", "pricing", "projection", "life", "models", "experience", "tables")
-STILL_TO_CONVERT = re.compile(
-    r"pricing/book/|experience/(policy_|records|study|spells|dates)|tables/filters"
-)
+STILL_TO_CONVERT = re.compile(r"pricing/book/|experience/(policy_|records|study|spells|dates)")
 HOST_WORDS = re.compile(
     r"MORT_|[A-Z][0-9]+#|\b[a-z_]{2,}=(\w|$)|^options:|\bthe options?\b|\ban option such"
 )

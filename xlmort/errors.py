@@ -54,13 +54,6 @@ class XlmortError(ValueError):
         return XlmortError(what, cure, where=where, about=self.about)
 
 
-class UnknownFilterError(XlmortError):
-    """A name that is neither an option nor a column to filter by."""
-
-    def __init__(self, what: str, cure: str = "") -> None:
-        super().__init__(what, cure, where=among_options(), about=_OPTIONS)
-
-
 def option_error(key: str, what: str, cure: str = "") -> XlmortError:
     """A fault in an option; or with no key, in the filters."""
     return XlmortError(what, cure, where=among_options(key), about=_OPTIONS)

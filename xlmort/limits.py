@@ -25,6 +25,8 @@ class Limit:
 
 OLDEST_AGE = 130
 FIRST_YEAR, LAST_YEAR = 1, 9999
+LONGEST_TEXT = 255
+"""Excel turns a returned array into #VALUE! if any text in it is longer than this."""
 
 CELLS = Limit("cells in a range", 30_000_000, "Select fewer columns, or summarise the file first.")
 RESULT_CELLS = Limit("cells in a result", 7_000_000, "Ask for fewer rows or columns at a time.")

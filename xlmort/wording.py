@@ -27,7 +27,7 @@ _FORMULAS_WITH_OTHER_NAMES = {
 class Term:
     """Something that the hosts have different words for."""
 
-    kind: Literal["function", "option", "setting", "filter", "place", "phrase"]
+    kind: Literal["function", "option", "setting", "filter", "value", "place", "phrase"]
     name: str
     value: Any = None
 
@@ -43,6 +43,8 @@ def in_formulas(term: Term) -> str:
             return f"the option {term.name}"
         case "setting" | "filter":
             return f'"{term.name}={option_text(term.value)}"'
+        case "value":
+            return option_text(term.value)
         case "place":
             return f"options, {term.name}" if term.name else "options"
         case "phrase":
@@ -59,6 +61,8 @@ def in_python(term: Term) -> str:
             return f"{term.name}={python_text(term.value)}"
         case "filter":
             return f"where={python_text({term.name: term.value})}"
+        case "value":
+            return python_text(term.value)
         case "place":
             return term.name or "where"
         case "phrase":
@@ -125,6 +129,11 @@ def keeping(column: str, wanted: object) -> Words:
     return Words(Term("filter", column, wanted))
 
 
+def written(value: object) -> Words:
+    """A value, as the user would write it: `55-89`, or `(55, 89)`."""
+    return Words(Term("value", "", value))
+
+
 def among_options(key: str = "") -> Words:
     """Where an option was given; or with no key, where the filters were."""
     return Words(Term("place", key))
@@ -136,6 +145,7 @@ def phrase(formulas: str, python: str) -> Words:
 
 
 def formula_name(python_name: str) -> str:
+    """`life_table` is MORT_LIFETABLE."""
     usual = python_name.replace("_", "").upper()
     return f"MORT_{_FORMULAS_WITH_OTHER_NAMES.get(python_name, usual)}"
 

@@ -2,11 +2,11 @@
 
 from tests.benchmarks.timing import formula_seconds, median_seconds
 from tests.shared import shared_cells
+from xlmort.blocks.block import read_block
+from xlmort.blocks.forecast import forecast_from_block
 from xlmort.cells.argument import Argument
 from xlmort.excel import call
 from xlmort.projection.forecaster.uncertainty import Uncertainty
-from xlmort.ranges.blocks import read_block
-from xlmort.ranges.stored.forecast import forecast_from_block
 
 
 def main():

@@ -8,12 +8,12 @@ from sklearn.neighbors import KNeighborsClassifier
 from tests.benchmarks.timing import formula_seconds
 from tests.risk.test_trees import lives
 from tests.shared import records, shared_cells
+from xlmort.cells.registry import all_functions
 from xlmort.excel import call
-from xlmort.functions.registry import all_functions
-from xlmort.ranges.writing import columns_to_cells
 from xlmort.risk.simulated_lives import simulate_lives
 from xlmort.risk.trees.cart import grow_cart
 from xlmort.risk.trees.chaid import grow_chaid
+from xlmort.tables.rows import columns_to_cells
 
 SEEDS, NOISY_SAMPLES = 20, 400
 

@@ -7,9 +7,9 @@ import time
 import numpy as np
 
 from tests.shared import shared_cells
-from xlmort.cells.cache import Cache
 from xlmort.excel import call
 from xlmort.pricing.simulated_policies import simulated_policies
+from xlmort.tables.cache import Cache
 
 
 def gompertz_grid():

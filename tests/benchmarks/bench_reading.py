@@ -6,12 +6,12 @@ import time
 
 from tests.shared import shared_cells, shared_path
 from xlmort.cells.argument import Argument
-from xlmort.cells.cache import Cache
-from xlmort.cells.options import Options
+from xlmort.declaring.options import Given
 from xlmort.excel import call
-from xlmort.ranges.experience import EXPOSURE, read_experience
-from xlmort.ranges.rates import read_rates
+from xlmort.library.options.reading import ExperienceReading, RateReading
+from xlmort.tables.cache import Cache
 from xlmort.tables.files import read_files
+from xlmort.tables.reading.selection import Filters
 
 
 def report(label, work, repeats=25, cold=True):
@@ -29,14 +29,14 @@ def report(label, work, repeats=25, cold=True):
 
 def main():
     cells = shared_cells("data/england_wales_male.csv")
-    options = Options(Argument("options", "sex=M"), [EXPOSURE])
+    reading = ExperienceReading(Given({}, Filters({"sex": "M"})))
     report(
         f"MORT_FIT, LC on ages 55-89, from {len(cells) - 1:,} rows to the block",
         lambda: call("MORT_FIT", cells, "LC", "55-89", None, "sex=M"),
     )
     report(
         "  of which reading the rows",
-        lambda: read_experience(Argument("experience", cells), options, (55, 89)),
+        lambda: reading.grid(Argument("experience", cells), (55, 89), None),
     )
 
     rates = [row[:101] for row in shared_cells("data/ons_uk_male_q.csv")[:122]]
@@ -47,7 +47,9 @@ def main():
         repeats=400,
         cold=False,
     )
-    report("Reading that table the first time", lambda: read_rates(Argument("rates", rates)))
+    report(
+        "Reading that table the first time", lambda: RateReading().rates(Argument("rates", rates))
+    )
 
     for names in (["Deaths_1x1.txt", "Exposures_1x1.txt"], ["nationallifetables3yearuk.xlsx"]):
         paths = [shared_path(f"data/as_published/{name}") for name in names]

@@ -3,9 +3,9 @@
 import statistics
 import time
 
-from xlmort.cells.cache import Cache
 from xlmort.excel import call
 from xlmort.projection import orders
+from xlmort.tables.cache import Cache
 
 
 def clear_caches():

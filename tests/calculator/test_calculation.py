@@ -14,7 +14,7 @@ from xlmort.calculator.book import StoredFormula
 from xlmort.calculator.calculation import calculate
 from xlmort.calculator.loading import load_book
 from xlmort.cells.addresses import Area
-from xlmort.cells.values import CellError
+from xlmort.tables.values import CellError
 
 UNIFORM = [["age", "q"], *([age, 1 / (10 - age)] for age in range(10))]
 

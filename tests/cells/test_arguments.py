@@ -1,25 +1,37 @@
 """Options, spans, broadcasting, the door and its caches."""
 
 import datetime
+from typing import Annotated
 
 import pytest
 
 from xlmort.cells.addresses import Address
 from xlmort.cells.argument import Argument
-from xlmort.cells.cache import Cache
-from xlmort.cells.options import Option, Options
-from xlmort.cells.values import CellError
+from xlmort.cells.options import read_options
+from xlmort.declaring import Number, Options, Several, Wholes
+from xlmort.declaring.kinds import Span
+from xlmort.declaring.options import Given
 from xlmort.errors import XlmortError
 from xlmort.excel import call
+from xlmort.tables.cache import Cache
+from xlmort.tables.reading.selection import Filters
+from xlmort.tables.values import CellError
 
 RATES = [["age", "q"], [60, 0.1], [61, 0.2], [62, 1.0]]
-DECLARED = [
-    Option(key, "", key == "start") for key in ("clip", "from_age", "levels", "start", "curtate")
-]
+
+
+class Declared(Options):
+    clip: int = 0
+    from_age: float = 0
+    levels: Annotated[tuple, Several(Number())] = ()
+    years: Annotated[tuple, Wholes()] = ()
+    start: datetime.date | None = None
+    curtate: bool = False
 
 
 def options(cells):
-    return Options(Argument("options", cells), DECLARED)
+    stated, filters = read_options(Argument("options", cells), Declared.declared())
+    return Declared(Given(stated, Filters(filters, (), [x.key for x in Declared.declared()])))
 
 
 @pytest.mark.parametrize(
@@ -36,17 +48,17 @@ def options(cells):
 )
 def test_ways_to_give_options(cells):
     given = options(cells)
-    assert (given.integer("clip", 0), given.number("from_age", 0)) == (3, 0.5)
-    given.finish()
+    assert (given.clip, given.from_age) == (3, 0.5)
+    given.refuse_unused()
 
 
 def test_lists_flags_and_dates():
-    assert options("levels=0,8 0.95").numbers("levels", []) == [0.8, 0.95]
-    assert options("levels=80, 95").numbers("levels", []) == [80, 95]
-    assert options("levels=1918 2020-2022").integers("levels") == [1918, 2020, 2021, 2022]
-    assert options("curtate").flag("curtate")
-    assert not options([["curtate", False]]).flag("curtate", True)
-    assert options([["start", datetime.datetime(2020, 3, 1)]]).text("start") == "2020-03-01"
+    assert options("levels=0,8 0.95").levels == (0.8, 0.95)
+    assert options("levels=80, 95").levels == (80, 95)
+    assert options("years=1918 2020-2022").years == (1918, 2020, 2021, 2022)
+    assert options("curtate").curtate
+    assert not options([["curtate", False]]).curtate
+    assert options([["start", datetime.datetime(2020, 3, 1)]]).start == "2020-03-01"
 
 
 @pytest.mark.parametrize(
@@ -63,8 +75,8 @@ def test_lists_flags_and_dates():
         ("from_age=1e999", "not a number"),
         ("from_age=__import__('os')", "not a number"),
         ("levels=80,95", "one number or two"),
-        ("start=" + "0-9999 " * 50, "over the limit"),
-        ("start=5-1", "backwards"),
+        ("years=" + "0-9999 " * 50, "over the limit"),
+        ("years=5-1", "backwards"),
         ("curtate=true", "no effect"),
         ("clip=" + "1" * 5000, "over the limit"),
         ([["clip", CellError("#REF!")]], "#REF!"),
@@ -74,9 +86,8 @@ def test_lists_flags_and_dates():
 def test_bad_options(cells, reason):
     def read():
         given = options(cells)
-        given.integer("clip", 0), given.number("from_age", 0)
-        given.numbers("levels", []), given.integers("start")
-        given.finish()
+        _ = given.clip, given.from_age, given.levels, given.years
+        given.refuse_unused()
 
     with pytest.raises(XlmortError, match=reason):
         read()
@@ -86,7 +97,7 @@ def test_bad_options(cells, reason):
     "cells", ["55-89", " 55 \u2013 89", "55 TO 89", "55:89", [[55.0, 89.0]], [["55"], ["89"]]]
 )
 def test_spans(cells):
-    assert Argument("ages", cells).span() == (55, 89)
+    assert Span().read_cells(Argument("ages", cells)) == (55, 89)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +114,7 @@ def test_spans(cells):
 )
 def test_bad_spans(cells, reason):
     with pytest.raises(XlmortError, match=reason):
-        Argument("ages", cells).span()
+        Span().read_cells(Argument("ages", cells))
 
 
 def test_only_the_bad_rows_of_a_broadcast_fail():

@@ -1,22 +1,26 @@
 """What has been released, and so must keep working.
 
-`python -m tests.compatibility.frozen` adds today's signatures and any new kind or version of block.
-It never replaces a frozen block, and refuses to freeze a signature that breaks an earlier one.
+`python -m tests.derived` freezes today's signatures and defaults beside those of
+earlier releases, and any new kind or version of block. It never replaces a frozen block, and
+refuses to freeze a signature that breaks an earlier one.
 """
 
 import argparse
 import inspect
 import json
 import sys
+from dataclasses import astuple, is_dataclass
 from pathlib import Path
 
 import xlmort
 from tests import examples
+from xlmort.cells import registry
 from xlmort.cli import build_parser
 from xlmort.excel import call
-from xlmort.functions import registry
 
-SIGNATURES = Path(__file__).with_name("signatures.json")
+RELEASED = Path(__file__).with_name("signatures.json")
+SIGNATURES = Path(__file__).with_name("signatures-0.3.0.json")
+DEFAULTS = Path(__file__).with_name("defaults-0.3.0.json")
 BLOCKS = Path(__file__).with_name("blocks")
 
 
@@ -25,7 +29,7 @@ def signatures():
     found = {}
     for function in registry.all_functions():
         ordered = [each.name + "?" * each.optional for each in function.parameters]
-        found[function.name] = [ordered, [each.key for each in function.options]]
+        found[function.name] = [ordered, sorted(each.key for each in function.options)]
     (commands,) = (a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction))
     for name, parser in commands.choices.items():
         positional = (each for each in parser._actions if not each.option_strings)
@@ -39,6 +43,33 @@ def signatures():
     return found | {name: _python_signature(value) for name, value in public.items()}
 
 
+def defaults():
+    """For each formula, the default of each optional argument and option, as plain data."""
+
+    def plain(value):
+        return list(astuple(value)) if is_dataclass(value) else value
+
+    found = {
+        function.name: {
+            each.key: plain(each.default)
+            for each in (*function.parameters, *function.options)
+            if each.optional and each is not registry.OPTIONS
+        }
+        for function in registry.all_functions()
+    }
+    return json.loads(json.dumps(found))
+
+
+def moved(released, current):
+    """The defaults of `released` that are others in `current`."""
+    return [
+        f"{name}: {key} was {default}, and is {current.get(name, {}).get(key)}"
+        for name, own in released.items()
+        for key, default in own.items()
+        if current.get(name, {}).get(key) != default
+    ]
+
+
 def _python_signature(value):
     if not callable(value) or value in (xlmort.XlmortError, xlmort.Fit):
         return [[], []]
@@ -46,7 +77,7 @@ def _python_signature(value):
     named = [each for each in parameters if each.kind is each.KEYWORD_ONLY]
     return [
         [p.name + "?" * (p.default is not p.empty) for p in parameters if p not in named],
-        [p.name + "!" * (p.default is p.empty) for p in named],
+        sorted(p.name + "!" * (p.default is p.empty) for p in named),
     ]
 
 
@@ -109,10 +140,14 @@ def _write(path, content):
 
 
 def freeze():
-    released = json.loads(SIGNATURES.read_text()) if SIGNATURES.exists() else {}
-    if problems := breaks(released, signatures()):
+    problems = breaks(json.loads(RELEASED.read_text()), signatures())
+    if SIGNATURES.exists():
+        problems += breaks(json.loads(SIGNATURES.read_text()), signatures())
+        problems += moved(json.loads(DEFAULTS.read_text()), defaults())
+    if problems:
         sys.exit("\n".join(problems))
     _write(SIGNATURES, signatures())
+    _write(DEFAULTS, defaults())
     BLOCKS.mkdir(exist_ok=True)
     for block, uses in _blocks():
         path = BLOCKS / f"{'-'.join(block[0][0].split()[1:])}.json"
@@ -120,7 +155,3 @@ def freeze():
             _write(path, block)
             results = [[use, call(use[0], block, *use[1:])] for use in uses]
             _write(path.with_suffix(".uses.json"), results)
-
-
-if __name__ == "__main__":
-    freeze()

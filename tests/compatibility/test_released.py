@@ -5,20 +5,44 @@ import pkgutil
 
 import pytest
 
-from tests.compatibility.frozen import BLOCKS, SIGNATURES, breaks, signatures
-from xlmort import XlmortError
+from tests.compatibility.frozen import (
+    BLOCKS,
+    DEFAULTS,
+    RELEASED,
+    SIGNATURES,
+    breaks,
+    defaults,
+    moved,
+    signatures,
+)
+from xlmort import XlmortError, blocks
+from xlmort.blocks.block import FORMAT_VERSION
 from xlmort.excel import call
-from xlmort.ranges import stored
-from xlmort.ranges.blocks import FORMAT_VERSION
 
 FROZEN = sorted(path for path in BLOCKS.glob("*.json") if ".uses" not in path.name)
 each_block = pytest.mark.parametrize("path", FROZEN, ids=lambda path: path.stem)
 
 
 def test_no_released_signature_is_broken_and_every_one_is_frozen():
-    released = json.loads(SIGNATURES.read_text())
-    assert breaks(released, signatures()) == []
-    assert signatures() == released, "python -m tests.compatibility.frozen"
+    assert breaks(json.loads(RELEASED.read_text()), signatures()) == []
+    now = [signatures(), defaults()]
+    frozen = [json.loads(path.read_text()) for path in (SIGNATURES, DEFAULTS)]
+    assert now == frozen, "python -m tests.derived"
+
+
+def test_the_declared_defaults_are_those_of_the_last_release():
+    """That file has null for `all` and `none`, and holds a span as text."""
+    released = json.loads(DEFAULTS.with_name("defaults-0.2.0.json").read_text())
+    released["MORT_SCALE"]["taper"] = [85, 110]
+    released["MORT_VAR"] |= {x: released["MORT_CLOSE"][x] for x in ("max_age", "m110", "omega")}
+    # These depend on other arguments, so help tells them in words. test_defaults.py holds them.
+    for name, key in [("BACKTEST", "clip"), ("LOAD", "wellness"), ("UNGROUP", "last_age")]:
+        released[f"MORT_{name}"][key] = None
+    now = {
+        name: {key: None if each in ("all", []) else each for key, each in own.items()}
+        for name, own in defaults().items()
+    }
+    assert moved(released, now) == []
 
 
 @pytest.mark.parametrize(
@@ -39,8 +63,8 @@ def test_what_counts_as_a_break(now, broken):
 
 
 def test_every_kind_of_block_is_frozen_at_the_present_version():
-    kinds = {module.name for module in pkgutil.iter_modules(stored.__path__)}
-    kinds -= {"populations", "surfaces"}  # each only chooses between other kinds
+    kinds = {module.name for module in pkgutil.iter_modules(blocks.__path__)}
+    kinds -= {"block", "fitted_model"}
     assert {f"{kind}-v{FORMAT_VERSION}" for kind in kinds} <= {path.stem for path in FROZEN}
 
 

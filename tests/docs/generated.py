@@ -1,15 +1,16 @@
-"""Writes the pages of docs/ that derive from the code: `python -m tests.docs.generated`."""
+"""The pages and the stub that derive from the code."""
 
 import importlib
 import pkgutil
-import typing
 
 import xlmort
+from tests.docs.stub import stub
 from tests.shared import PROJECT
 from xlmort import limits
-from xlmort.functions import registry
+from xlmort.cells import registry
+from xlmort.declaring import Category
 
-_NOTICE = "<!-- Generated: change the source, then run `python -m tests.docs.generated`. -->"
+_NOTICE = "<!-- Generated: change the source, then run `python -m tests.derived`. -->"
 _FUNCTIONS = """# Function reference
 
 `[x]` is optional. Options are text such as `"clip=3; link=logit"`, or a two-column range; lists in
@@ -63,7 +64,7 @@ def _entry(function):
 
 def functions_page():
     index, entries = ["| Topic | Functions |", "|---|---|"], []
-    for category in typing.get_args(registry.Category):
+    for category in Category:
         members = [each for each in registry.all_functions() if each.category == category]
         links = (f"[{each.name[5:]}](#{each.name.lower()})" for each in members)
         index.append(_row(category, ", ".join(links)))
@@ -90,8 +91,8 @@ def limits_page():
     return f"{_NOTICE}\n{_LIMITS}" + "\n".join(rows) + "\n"
 
 
-PAGES = {PROJECT / "docs/functions.md": functions_page, PROJECT / "docs/limits.md": limits_page}
-
-if __name__ == "__main__":
-    for path, page in PAGES.items():
-        path.write_text(page(), encoding="utf-8")
+PAGES = {
+    PROJECT / "xlmort/__init__.pyi": stub,
+    PROJECT / "docs/functions.md": functions_page,
+    PROJECT / "docs/limits.md": limits_page,
+}

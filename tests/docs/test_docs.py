@@ -10,20 +10,20 @@ from tests.shared import PROJECT
 from xlmort.calculator.access import get_values
 from xlmort.calculator.calculation import calculate
 from xlmort.calculator.loading import load_book
+from xlmort.cells import registry
 from xlmort.cells.addresses import Area
-from xlmort.cells.values import CellError
 from xlmort.excel import call
-from xlmort.functions import registry
 from xlmort.projection.forecaster.priors import DEFAULT_PRIORS
 from xlmort.sheets.file_writer import xlsx_bytes
 from xlmort.sheets.layout import Formula, Sheet, Values, Workbook
+from xlmort.tables.values import CellError
 
 MANUAL = [PROJECT / "README.md", *sorted((PROJECT / "docs").rglob("*.md"))]
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
 def test_generated_pages_are_up_to_date(path):
-    assert path.read_text(encoding="utf-8") == PAGES[path](), "python -m tests.docs.generated"
+    assert path.read_text(encoding="utf-8") == PAGES[path](), "python -m tests.derived"
 
 
 def test_every_example_calculates_in_a_workbook_as_it_does_when_called():
@@ -61,7 +61,7 @@ def test_links_and_function_names_exist(path):
     for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", text):
         assert (path.parent / target).exists(), target
     known = {function.name for function in registry.all_functions()}
-    declared_there = set(re.findall(r'@worksheet_function\(\s+"(\w+)"', text))
+    declared_there = set(re.findall(r"@formula\(.*?=(MORT_[A-Z]+)", text))
     assert set(re.findall(r"\bMORT_[A-Z]+", text)) <= known | declared_there
 
 

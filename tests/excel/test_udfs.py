@@ -6,10 +6,10 @@ import pytest
 
 from tests.excel.addin.host.excel import LAUNCH, Excel
 from tests.shared import shared_cells
-from xlmort.cells.cache import Cache
+from xlmort.cells import answers, registry
 from xlmort.excel import call
 from xlmort.excel.addin import transport
-from xlmort.functions import answers, registry
+from xlmort.tables.cache import Cache
 
 RATES = [["age", "q"], [108.0, 0.2], [109.0, 0.5], [110.0, 1.0]]
 EXPECTANCY = {108: 0.5 + 0.8 + 0.8 * 0.5, 109: 0.5 + 0.5, 110: 0.5}

@@ -4,9 +4,9 @@ import pytest
 from scipy import stats
 
 from tests.shared import records
-from xlmort.cells.values import CellError
 from xlmort.errors import XlmortError
 from xlmort.excel import call
+from xlmort.tables.values import CellError
 
 EXPERIENCE = [
     ["year", "age", "Smoker status", "deaths", "exposure"],

@@ -13,9 +13,10 @@ import pytest
 
 from tests import examples
 from xlmort import XlmortError
-from xlmort.cells.values import LONGEST_TEXT, CellError
+from xlmort.cells import registry
 from xlmort.excel import call
-from xlmort.functions import registry
+from xlmort.limits import LONGEST_TEXT
+from xlmort.tables.values import CellError
 
 TRIALS = int(os.environ.get("XLMORT_TRIALS", "30"))
 NUMBERS = [0, 1, -1, 2, 3.0, 0.5, 0.04, -0.999, 65.5, 110, 131, 2030, 45000, 1e-300, 1e9, 1e308]

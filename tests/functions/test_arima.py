@@ -3,9 +3,9 @@ import pytest
 
 from tests.projection.populations import england_block, stmomo_kappa
 from tests.shared import records, shared_json
-from xlmort.cells.values import CellError
 from xlmort.errors import XlmortError
 from xlmort.excel import call
+from xlmort.tables.values import CellError
 
 
 def by_order(series, options=None):

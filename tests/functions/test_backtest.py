@@ -7,9 +7,9 @@ import pytest
 
 from tests.shared import at, records, shared_cells
 from xlmort import XlmortError
-from xlmort.cells.cache import Cache
-from xlmort.cells.values import CellError
 from xlmort.excel import call
+from xlmort.tables.cache import Cache
+from xlmort.tables.values import CellError
 
 
 @pytest.fixture

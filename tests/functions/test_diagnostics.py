@@ -5,8 +5,8 @@ import pytest
 
 from tests.shared import at, records, shared_cells, shared_json
 from xlmort import XlmortError
-from xlmort.cells.values import CellError
 from xlmort.excel import call
+from xlmort.tables.values import CellError
 
 
 @pytest.fixture

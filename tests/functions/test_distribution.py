@@ -14,16 +14,16 @@ from tests.projection.populations import (
     numbers,
 )
 from tests.shared import shared_cells
+from xlmort.blocks.block import read_block
+from xlmort.blocks.fit import fit_from_block
 from xlmort.cells.argument import Argument
-from xlmort.cells.values import CellError
 from xlmort.errors import XlmortError
 from xlmort.excel import call
 from xlmort.life.closure import close
 from xlmort.projection.project import extrapolate
 from xlmort.projection.simulation import simulate
-from xlmort.ranges.blocks import read_block
-from xlmort.ranges.stored.fit import fit_from_block
 from xlmort.tables.rates import Rates
+from xlmort.tables.values import CellError
 
 
 def summary(*arguments):

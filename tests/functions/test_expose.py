@@ -6,9 +6,9 @@ import pytest
 
 from tests.shared import records
 from xlmort.cells.addresses import Address
-from xlmort.cells.values import CellError
 from xlmort.errors import XlmortError
 from xlmort.excel import call
+from xlmort.tables.values import CellError
 
 DATED = [
     ["Policy", "DOB", "Entry date", "Exit date", "Status", "Gender", "Sum assured"],

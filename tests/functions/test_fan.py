@@ -5,9 +5,9 @@ import pytest
 
 from tests.projection.populations import england_block, england_cells, numbers
 from tests.shared import at, records
-from xlmort.cells.cache import Cache
 from xlmort.errors import XlmortError
 from xlmort.excel import call
+from xlmort.tables.cache import Cache
 
 SCORES = np.array([NormalDist().inv_cdf(p) for p in (0.5, 0.05, 0.95, 0.025, 0.975, 0.005, 0.995)])
 

@@ -9,8 +9,8 @@ from tests.projection import scoring
 from tests.projection.populations import numbers
 from tests.shared import at, records, shared_cells
 from xlmort import XlmortError
-from xlmort.cells.cache import Cache
 from xlmort.excel import call
+from xlmort.tables.cache import Cache
 
 
 def steady(years=range(1980, 2020), ages=range(60, 90), lifted=None, fall=0.02):

@@ -4,16 +4,20 @@ import contextlib
 import datetime
 import math
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from xlmort.blocks.block import Block, read_block
 from xlmort.cells.argument import Argument
-from xlmort.cells.options import Option, Options
-from xlmort.cells.values import CellError
+from xlmort.cells.options import read_options
+from xlmort.declaring import Number, Several, Whole, Wholes
+from xlmort.declaring.kinds import Span
+from xlmort.declaring.parameters import Parameter
 from xlmort.errors import XlmortError
 from xlmort.excel import call
-from xlmort.ranges.blocks import Block, read_block
+from xlmort.tables.values import CellError
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=100)
 
@@ -29,29 +33,25 @@ RANGES = st.lists(st.lists(CELLS, max_size=3), max_size=3)
 @given(TYPED.map("key={}".format) | TYPED | RANGES)
 def test_options(cells):
     with contextlib.suppress(XlmortError):
-        options = Options(Argument("options", cells), [Option("key", "")])
-        for read in (options.number, options.integer):
-            with contextlib.suppress(XlmortError):
-                assert math.isfinite(read("key", 1))
-        for read in (options.numbers, options.integers):
-            with contextlib.suppress(XlmortError):
-                assert all(map(math.isfinite, read("key", [])))
-        options.span("key")
+        stated, _ = read_options(Argument("options", cells), [Parameter("key", Number(), 0, "")])
+        for text in stated.values():
+            for kind in (Number(), Whole(), Several(Number()), Wholes(), Span()):
+                with contextlib.suppress(XlmortError):
+                    assert np.isfinite(kind.read(text)).all()
 
 
 @SEEDED
 @given(st.floats(allow_nan=False, allow_infinity=False))
 def test_any_number_survives_option_text(number):
-    options = Options(Argument("options", f"key={number!r}"), [Option("key", "")])
-    assert options.number("key", 0) == number
+    assert Number().read(repr(number)) == number
 
 
 @SEEDED
 @given(CELLS | RANGES)
 def test_spans(cells):
     with contextlib.suppress(XlmortError):
-        span = Argument("ages", cells).span()
-        assert span is None or 0 <= span[0] <= span[1] <= 9999
+        span = Span().read_cells(Argument("ages", cells))
+        assert 0 <= span[0] <= span[1] <= 9999
 
 
 GRID = [["q", 2020, 2021], [60, 0.1, 0.2], [61, 0.3, 0.4]]

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from tests.shared import records, shared_cells, shared_json
-from xlmort.cells.values import COM_ERROR_BASE, ERROR_NUMBERS, CellError
 from xlmort.errors import XlmortError
 from xlmort.excel import call
 from xlmort.experience.simulated_portfolio import SMOKER_RATIO, simulate_portfolio
 from xlmort.risk.glm import fit_glm
 from xlmort.risk.simulated_lives import TRUE_FORMULA, TRUE_RATIOS, simulate_lives
+from xlmort.tables.values import COM_ERROR_BASE, ERROR_NUMBERS, CellError
 
 FOUR_CELLS = [
     ["sex", "income", "deaths"],

@@ -1,9 +1,9 @@
 import pytest
 
 from tests.shared import records, shared_cells, shared_json
-from xlmort.cells.values import CellError
 from xlmort.errors import XlmortError
 from xlmort.excel import call
+from xlmort.tables.values import CellError
 
 CAUSES = "data/usa_causes.csv"
 SMALL = [

@@ -7,10 +7,10 @@ import pytest
 
 from tests.projection.populations import england_block, england_cells, numbers
 from tests.shared import PROJECT, at
+from xlmort.blocks.block import read_block
 from xlmort.cells.argument import Argument
 from xlmort.errors import XlmortError
 from xlmort.excel import call
-from xlmort.ranges.blocks import read_block
 
 
 def projected(block, horizon, options=""):

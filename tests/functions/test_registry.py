@@ -9,8 +9,8 @@ import pytest
 
 from tests.shared import PROJECT
 from xlmort import XlmortError
+from xlmort.cells import registry
 from xlmort.excel import call
-from xlmort.functions import registry
 
 FIRST_FIT = """
 import json, sys

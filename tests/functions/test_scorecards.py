@@ -4,11 +4,11 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from xlmort.cells.values import CellError
 from xlmort.errors import XlmortError
 from xlmort.excel import call
-from xlmort.ranges.writing import columns_to_cells
 from xlmort.risk.simulated_lives import simulate_lives
+from xlmort.tables.rows import columns_to_cells
+from xlmort.tables.values import CellError
 
 # Guo (2008), Society of Actuaries.
 GUO = [

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from tests.shared import records, shared_cells, shared_json
-from xlmort.cells.values import CellError
 from xlmort.errors import XlmortError
 from xlmort.excel import call
+from xlmort.tables.values import CellError
 
 ICELAND = "sex=M; year=2019; age=30-95"
 HEADER = ["year", "age", "sex", "deaths", "exposure"]

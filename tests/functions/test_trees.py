@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from tests.shared import records, shared_cells, shared_json
+from xlmort.blocks.block import read_block
+from xlmort.blocks.tree import predict_tree
 from xlmort.cells.argument import Argument
 from xlmort.errors import Faults, XlmortError
 from xlmort.excel import call
-from xlmort.ranges.blocks import read_block
-from xlmort.ranges.stored.tree import predict_tree
-from xlmort.ranges.table import read_table
-from xlmort.ranges.writing import columns_to_cells
 from xlmort.risk.simulated_lives import simulate_lives
+from xlmort.tables.reading.selection import read_table
+from xlmort.tables.rows import columns_to_cells
 
 NHANES, FACTORS = "data/nhanes_lives.csv", "age sex smoker diabetes mobility"
 

@@ -7,13 +7,13 @@ from scipy.integrate import quad
 
 from tests.pricing import cases
 from tests.pricing.cases import CURVE, PERIOD, TABLES, U, text
-from xlmort.cells.values import CellError
 from xlmort.errors import XlmortError
 from xlmort.excel import call
 from xlmort.life.survival import Survival
 from xlmort.pricing.annuities import Annuity
 from xlmort.pricing.interest import FlatRate
 from xlmort.pricing.payments import present_value
+from xlmort.tables.values import CellError
 
 YEAR = cases.FIRST_YEAR + 2
 AGES = st.integers(60 * 8, 75 * 8).map(lambda eighths: eighths / 8)

@@ -5,16 +5,19 @@ import pytest
 
 from tests import examples
 from tests.pricing.cases import U
-from xlmort.cells.argument import Argument
-from xlmort.cells.options import Options
+from xlmort.cells.options import read_options
+from xlmort.declaring.options import Given
 from xlmort.errors import Faults, XlmortError
 from xlmort.excel import call
+from xlmort.library.options.portfolio import BookOptions
+from xlmort.library.options.reading import RateReading
+from xlmort.pricing.interest import FlatRate
 from xlmort.pricing.paths import value_on_paths
 from xlmort.pricing.simulated_policies import VALUATION_DATE, simulated_members, simulated_policies
 from xlmort.projection.path_ratios import PathRatios
-from xlmort.ranges.portfolio import BOOK_OPTIONS, read_book_to_value
-from xlmort.ranges.rates import read_rates
 from xlmort.tables.rates import Rates
+from xlmort.tables.reading.selection import Filters
+from xlmort.tables.source import Source
 
 LONG = call("MORT_IMPROVE", call("MORT_MAKEHAM", 0.0002, 3e-6, 1.124), 2026, 0.01, 2130)
 
@@ -26,10 +29,13 @@ def random_trends(count, ages, years):
 
 
 def on_paths(policies, rates, paths, options="", year=None, interest=0.04):
-    given = [
-        Argument(name, x) for name, x in zip("abcd", (policies, rates, interest, year), strict=True)
-    ]
-    read = read_book_to_value(*given, Options(Argument("options", options), BOOK_OPTIONS))
+    stated, filters = read_options(
+        Source("options", options), [*filter(None, BookOptions.declared())]
+    )
+    terms = BookOptions(Given(stated, Filters(filters)))
+    read = terms.read(
+        Source("policies", policies), Source("rates", rates), FlatRate(interest), year
+    )
     return value_on_paths(read.book.portfolio, read.assumptions, paths, Faults(len(policies) - 1))
 
 
@@ -43,7 +49,7 @@ def on_paths(policies, rates, paths, options="", year=None, interest=0.04):
     ],
 )
 def test_each_path_is_the_value_on_that_paths_table(policies, options, tolerance):
-    rates = read_rates(Argument("rates", LONG))
+    rates = RateReading().rates(Source("rates", LONG))
     paths = random_trends(6, rates.ages, rates.years)
 
     def total(q):

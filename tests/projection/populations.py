@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 
 from tests.shared import shared_cells, shared_json
+from xlmort.blocks.block import read_block
+from xlmort.blocks.fit import fit_from_block
 from xlmort.cells.argument import Argument
 from xlmort.excel import call
-from xlmort.ranges.blocks import read_block
-from xlmort.ranges.stored.fit import fit_from_block
 from xlmort.tables.experience import Experience
 
 AGES = np.arange(60, 80)

@@ -23,10 +23,10 @@ from pathlib import Path
 from tests.shared import is_missing
 from xlmort.calculator.loading import load_book
 from xlmort.calculator.references import parse_area, positions, split_sheet
+from xlmort.cells import registry
 from xlmort.cells.addresses import Address
-from xlmort.cells.values import CellError
-from xlmort.functions import registry
-from xlmort.functions.answers import answer
+from xlmort.cells.answers import answer
+from xlmort.tables.values import CellError
 
 _BRIDGE = Path(__file__).with_name("bridge.bas")
 _SETTINGS = """<?xml version="1.0" encoding="UTF-8"?>

@@ -5,10 +5,10 @@ import pytest
 from tests.shared import records
 from tests.sheets.test_annuity_workbook import recalculated, with_inputs
 from xlmort.calculator.access import get_values
-from xlmort.cells.values import CellError
 from xlmort.sheets.file_writer import build
 from xlmort.sheets.layout import Workbook
 from xlmort.sheets.page import Page
+from xlmort.tables.values import CellError
 
 pytestmark = pytest.mark.slow
 

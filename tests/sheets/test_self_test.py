@@ -13,15 +13,15 @@ from xlmort.calculator import evaluator
 from xlmort.calculator.access import get_values
 from xlmort.calculator.calculation import calculate
 from xlmort.calculator.loading import load_book
-from xlmort.cells.cache import Cache
-from xlmort.cells.values import CellError
+from xlmort.cells import registry
 from xlmort.errors import XlmortError
-from xlmort.functions import registry
 from xlmort.sheets.file_writer import xlsx_bytes
 from xlmort.sheets.layout import Workbook
 from xlmort.sheets.self_test.checks import CHECKS
 from xlmort.sheets.self_test.pages import checks_page, data_page, models_page, verdict_page
 from xlmort.sheets.templates import template_workbook
+from xlmort.tables.cache import Cache
+from xlmort.tables.values import CellError
 
 NAMES = [function.name for function in registry.all_functions()]
 SHIPPED = shipped.FOLDER / "self-test.xlsx"

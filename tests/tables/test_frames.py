@@ -77,7 +77,7 @@ def test_experience_is_taken_as_its_rows():
 
 def test_a_formula_does_not_load_pandas():
     program = (
-        "import sys; from xlmort.functions.door import call;"
+        "import sys; from xlmort.cells.door import call;"
         "call('MORT_Q', [['age', 'q'], [60, 0.1]], 60); sys.exit('pandas' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0

@@ -6,10 +6,10 @@ import pytest
 from pymort import MortXML
 
 from tests.shared import at, records
-from xlmort.cells.cache import Cache
 from xlmort.errors import XlmortError
 from xlmort.excel import call
 from xlmort.tables import library
+from xlmort.tables.cache import Cache
 
 
 def filed(table_id, part=0):

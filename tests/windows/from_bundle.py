@@ -11,10 +11,10 @@ from pathlib import Path
 
 from pyopenvba import ExcelFile
 
+from xlmort.cells import registry
 from xlmort.excel.addin import installation
 from xlmort.excel.addin.connection import Connection
 from xlmort.excel.addin.launch import Launch
-from xlmort.functions import registry
 
 _NEED_AN_EXTRA = "xlmort[tables]"
 

@@ -12,10 +12,10 @@ import xlmort
 from tests import examples
 from tests.windows import real
 from tests.windows.real import LAUNCH, OMITTED, as_excel_sends, as_lists, connect
-from xlmort.cells.values import COM_ERROR_BASE, ERROR_NUMBERS, CellError
+from xlmort.cells import registry
 from xlmort.errors import XlmortError
 from xlmort.excel import call
-from xlmort.functions import registry
+from xlmort.tables.values import COM_ERROR_BASE, ERROR_NUMBERS, CellError
 
 RATES = (("age", "q"), (109.0, 0.5), (110.0, 1.0))
 

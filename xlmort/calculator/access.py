@@ -7,9 +7,9 @@ from xlmort.calculator.book import Book
 from xlmort.calculator.formulas import parse, sole
 from xlmort.calculator.references import Reference, overlap, parse_area, split_sheet
 from xlmort.cells.addresses import Address
-from xlmort.cells.values import Cell, Rows
 from xlmort.errors import XlmortError, listing, suggest
 from xlmort.tables.spelling import parse_number
+from xlmort.tables.values import Cell, Rows
 
 
 def find_range(book: Book, text: str) -> Reference:

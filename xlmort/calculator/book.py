@@ -7,7 +7,7 @@ from typing import Literal
 from xlmort import limits
 from xlmort.calculator.references import Position, Reference
 from xlmort.cells.addresses import LAST_COLUMN, LAST_ROW, Address, Area
-from xlmort.cells.values import Cell, CellError, Rows
+from xlmort.tables.values import Cell, CellError, Rows
 
 
 @dataclass

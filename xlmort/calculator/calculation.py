@@ -11,8 +11,8 @@ from xlmort.calculator.evaluator import Evaluator
 from xlmort.calculator.formulas import Call, Node, parse, sole, walk
 from xlmort.calculator.references import Reference, overlap, positions
 from xlmort.cells.addresses import LAST_COLUMN, LAST_ROW, Address, Area
-from xlmort.cells.values import Cell, CellError, Rows
 from xlmort.errors import XlmortError
+from xlmort.tables.values import Cell, CellError, Rows
 
 _MOST_PASSES = 50
 _CIRCULAR = "The formula is part of a circular reference. Break the circle."

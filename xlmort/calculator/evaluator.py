@@ -21,9 +21,10 @@ from xlmort.calculator.references import Reference
 from xlmort.calculator.translation import Translation, is_computed
 from xlmort.calculator.vetting import refusal
 from xlmort.cells.addresses import Address
-from xlmort.cells.values import Cell, CellError, Result, Rows
+from xlmort.cells.answers import answer
+from xlmort.cells.results import Result
 from xlmort.errors import XlmortError
-from xlmort.functions.answers import answer
+from xlmort.tables.values import Cell, CellError, Rows
 
 _CODES = {
     "Null": "#NULL!",

@@ -18,11 +18,11 @@ from xlmort.calculator.references import (
     positions,
 )
 from xlmort.cells.addresses import Address, Area
-from xlmort.cells.values import Cell, CellError
 from xlmort.errors import XlmortError
 from xlmort.tables.files import check_workbook
 from xlmort.tables.files.text import read_bytes
 from xlmort.tables.files.workbook import open_workbook, parse_part, related_parts
+from xlmort.tables.values import Cell, CellError
 
 _DATE_FORMAT_IDS = {*map(str, range(14, 18)), "22"}
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")

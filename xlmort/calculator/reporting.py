@@ -4,8 +4,8 @@ from collections import defaultdict
 
 from xlmort.calculator.book import Book
 from xlmort.cells.addresses import Address
-from xlmort.cells.values import CellError
 from xlmort.errors import listing
+from xlmort.tables.values import CellError
 
 _MOST_REASONS = 50
 

@@ -11,9 +11,9 @@ from xlmort.calculator.book import Book, SheetValues
 from xlmort.calculator.loading import placed_rows
 from xlmort.calculator.references import Position, positions
 from xlmort.cells.addresses import column_letters
-from xlmort.cells.values import Cell, CellError
 from xlmort.errors import XlmortError
 from xlmort.tables.files.workbook import parse_part
+from xlmort.tables.values import Cell, CellError
 
 _SHEET_DATA = re.compile(rb"<(\w+:)?sheetData\b[^>]*?(/>|>.*</(\w+:)?sheetData>)", re.DOTALL)
 _DIMENSION = re.compile(rb"<(\w+:)?dimension\b[^>]*/>")

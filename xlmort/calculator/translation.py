@@ -15,8 +15,8 @@ from xlmort.calculator.formulas import Call, Node, sole, walk
 from xlmort.calculator.lifting import may_be_array, needs_lifting, takes_one_value
 from xlmort.calculator.references import Position, Reference
 from xlmort.calculator.vetting import check_gives_reference, vetted
+from xlmort.cells import registry
 from xlmort.cells.addresses import LAST_COLUMN, LAST_ROW
-from xlmort.functions import registry
 
 _NUMBERINGS = {
     "ROW": "SEQUENCE(ROWS({0}),1,MIN(ROW({0})))",

@@ -1,1 +1,1 @@
-"""Cell values, addresses, arguments and options."""
+"""The adapter for formulas: cells and option text to typed values, and results to cells."""

@@ -60,9 +60,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _populations(paths: list[Path]) -> Iterator["Experience"]:
     from xlmort.cells.argument import Argument
-    from xlmort.ranges.experience import COLUMNS, experience_from_table, read_ages
-    from xlmort.ranges.table import read_table
     from xlmort.tables.files import read_files
+    from xlmort.tables.reading.axes import read_ages
+    from xlmort.tables.reading.experience import COLUMNS, experience_from_table
+    from xlmort.tables.reading.selection import read_table
     from xlmort.tables.spelling import TOTALS
 
     for found in read_files(paths):

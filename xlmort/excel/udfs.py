@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
+from xlmort.cells import registry
+from xlmort.cells.answers import answer, remember
 from xlmort.excel.addin import held, transport
-from xlmort.functions import registry
-from xlmort.functions.answers import answer, remember
 
 _NOT_HELD = [[0]]
 """Asks addin/XlmortCalls.bas for the same call again, with every table in full."""

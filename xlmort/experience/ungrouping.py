@@ -21,6 +21,7 @@ from xlmort.tables.reading.double_counting import names_causes
 from xlmort.tables.reading.experience import FROM_BAND, with_known_ages
 from xlmort.tables.reading.listed import refuse_repeats
 from xlmort.tables.reading.rate_layouts import PublishedRates, with_every_year
+from xlmort.tables.report import MISSING, Report
 from xlmort.tables.table import Table
 from xlmort.tables.values import Cell, Rows, to_published_number
 from xlmort.threads import one_blas_thread
@@ -38,9 +39,9 @@ _LEAST_Q_OVER_A_BAND = {85: 0.27, 90: 0.42}
 
 @dataclass(frozen=True, eq=False)
 class Ungrouped:
-    """A header and a row for each year, class and single age."""
+    """A row for each year, class and single age."""
 
-    rows: Rows
+    table: Report
     notes: list[str]
 
 
@@ -94,14 +95,14 @@ def ungroup_experience(
     rows: Rows = [[*names[:has_years], "age", *kept, "deaths", "exposure", FROM_BAND]]
     for each, values in zip(curves, spread, strict=True):
         first_age = int(each.bands.ages[0])
-        cells = np.where(np.isnan(values), "NA", values.astype(object)).T.tolist()
+        cells = values.T.tolist()
         for row, (low, high, band) in zip(each.rows.tolist(), each.labelled(), strict=True):
             beside = labels[row] if names else ()
             rows += (
                 [*beside[:has_years], age, *beside[has_years:], *cells[age - first_age], band]
                 for age in range(low, high + 1)
             )
-    return Ungrouped(rows, notes)
+    return Ungrouped(Report.from_rows(rows, MISSING), notes)
 
 
 def ungroup_rates(given: PublishedRates, last_age: int | None = None, period: str = "") -> Rates:

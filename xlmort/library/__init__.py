@@ -1,6 +1,5 @@
-"""The Python library: a plain function for each worksheet function, a module to a topic.
+"""The public functions, each declared once, a module to a topic. Both hosts derive from them.
 
-Each passes its arguments by name through the door that formulas use, so the two cannot disagree.
-A keyword left as None takes the formula's default. pandas and the worksheet functions load on
-first use.
+Every module here loads with xlmort, so none may import pandas, pyarrow, statsmodels or the heavy
+parts of SciPy at its top: those load on first use.
 """

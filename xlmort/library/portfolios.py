@@ -1,173 +1,204 @@
-"""The value of a book or a scheme, and a policy's profit."""
+"""The value of a book or a scheme: by policy, by group, or as cash flows by year."""
 
-from __future__ import annotations
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, Literal
 
-from typing import TYPE_CHECKING
+import numpy as np
 
-from xlmort.library.fitted_model import FittedModel
-from xlmort.library.results import as_frame, as_rows_of
-from xlmort.library.types import (
-    Data,
-    Date,
-    Floats,
-    Integers,
-    InterestRates,
-    Pairs,
-    Process,
-    Rate,
-    RatesData,
-    Where,
-    Words,
+from xlmort import limits
+from xlmort.arrays import FloatArray
+from xlmort.declaring import Category, Choice, Options, Words, formula
+from xlmort.errors import Faults, blaming_option, option_error
+from xlmort.experience.actual_expected import group_sums
+from xlmort.library.options.contracts import Money
+from xlmort.library.options.lives import OneInterest
+from xlmort.library.options.portfolio import BookOptions, Policies, RatesByClass, ValuationYear
+from xlmort.pricing.book.notes import book_notes
+from xlmort.pricing.book.reading import PolicyBook
+from xlmort.pricing.flows import BENEFITS, EXPENSES, PREMIUMS, SPOUSES, net
+from xlmort.pricing.scenarios import BEST_ESTIMATE, STRESSES, Scenario, wellness_scenario
+from xlmort.pricing.valuation import PortfolioValue, modified_duration, value_portfolio
+from xlmort.tables.columns import combinations
+from xlmort.tables.report import Column, Report, not_available
+from xlmort.tables.spelling import words_of
+from xlmort.tables.table import Table
+from xlmort.tables.values import as_error
+from xlmort.wording import phrase
+
+_NO_DURATION = not_available("A reserve of 0 has no duration.")
+_Output = Annotated[
+    Literal["policies", "totals", "cashflows", "notes"],
+    Choice({"total": "totals", "cashflow": "cashflows"}),
+]
+
+
+class ValueOptions(Options):
+    """
+    Args:
+        by: The columns to total by, such as `["product", "smoker"]`.
+        sensitivity: Whether to add modified_duration, and basis_point: the cost of interest 0.01%
+            lower.
+        stress: longevity (q -20%), mortality (q +15%) or catastrophe (q +0.15 points for a year).
+            Adds the column increase, the rise in the reserve.
+        stress_on: rising stresses only the policies whose reserve rises; or all.
+        wellness: A programme's factor on mortality, as from `wellness()`. Adds the column worth,
+            the fall in the reserve after the programme's cost.
+        wellness_cost: The programme's yearly cost for a policy in force.
+    """
+
+    by: Annotated[str | Sequence[str] | None, Words()] = None
+    sensitivity: bool = False
+    stress: Literal["longevity", "mortality", "catastrophe"] | None = None
+    stress_on: Literal["rising", "all"] = "rising"
+    wellness: float | None = None
+    wellness_cost: Money = 0
+
+    def headers(self, table: Table) -> list[str]:
+        """One header may have spaces in it."""
+        names = words_of(by := self.by or ())
+        if isinstance(by, str) and not all(map(table.has, names)) and table.has(by):
+            names = [by]
+        return [table.header(name) for name in names]
+
+    def scenario(self) -> Scenario:
+        if self.stress and self.wellness is not None:
+            raise self.error(
+                "wellness",
+                "a stress is also given.",
+                phrase("Use a formula for each.", "Make a call for each."),
+            )
+        if self.stress:
+            return replace(
+                STRESSES[self.stress], only_where_reserve_rises=self.stress_on == "rising"
+            )
+        if self.wellness is None:
+            return BEST_ESTIMATE
+        with blaming_option("wellness"):
+            return wellness_scenario(self.wellness, self.wellness_cost)
+
+
+@formula(
+    Category.PRICING, '=MORT_VALUE(Portfolio, Rates, 0.04, 2027, "by=product; stress=longevity")'
 )
-from xlmort.models.fit import Fit
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-
 def value(
-    policies: Data,
-    rates: RatesData,
-    interest: InterestRates,
-    year: int | None = None,
+    policies: Policies,
+    rates: RatesByClass,
+    interest: OneInterest,
+    year: ValuationYear | None = None,
     *,
-    output: str | None = None,
-    by: Words | None = None,
-    sensitivity: bool | None = None,
-    stress: str | None = None,
-    stress_on: str | None = None,
-    wellness: float | None = None,
-    wellness_cost: float | None = None,
-    date: Date | None = None,
-    dates: str | None = None,
-    columns: Pairs | None = None,
-    assume: Pairs | None = None,
-    age_gap: float | None = None,
-    spouse_from: str | None = None,
-    lapse: Rate | None = None,
-    expense: float | None = None,
-    expense_inflation: Rate | None = None,
-    timing: str | None = None,
-    claims: str | None = None,
-    basis: str | None = None,
-    beyond: str | None = None,
-    duration: int | str | None = None,
-    fractional: str | None = None,
-    per: int | None = None,
-    column: str | None = None,
-    where: Where | None = None,
-) -> pd.DataFrame:
+    output: _Output | None = None,
+    shown: ValueOptions,
+    terms: BookOptions,
+) -> Report:
     """Present values and reserves for policies or members: by policy, by group, or as cash flows.
 
-    As MORT_VALUE, whose arguments `describe("value")` explains. Results by policy keep the index of
-    a DataFrame.
+    Args:
+        output: policies, totals, cashflows, or notes: the columns used and not used. Default:
+            policies, or with by, totals.
+
+    Results by policy keep the index of a DataFrame.
 
     >>> rates = xlmort.makeham(0.00022, 0.0000027, 1.124)
     >>> policies = [["product", "age", "amount"], ["annuity", 65, 1000]]
     >>> xlmort.value(policies, rates, 0.05)["reserve"].round(1).tolist()
     [13549.8]
     """
-    return as_rows_of("MORT_VALUE", locals(), policies)
+    given = terms.read(policies, rates, interest, year)
+    book, table = given.book, given.book.columns.table
+    output = output or ("totals" if shown.gives("by") else "policies")
+    by = shown.headers(table) if output in ("totals", "notes") else []
+    scenario, sensitivity = shown.scenario(), output != "cashflows" and shown.sensitivity
+    shown.refuse_unused()
+    if output == "notes":
+        return Report.of_notes(book_notes(book, given.tables, given.assumptions, by))
+
+    # A sum over policies is refused if any has failed; a result by policy only if all have.
+    faults = Faults(len(table))
+    valuation = value_portfolio(
+        book.portfolio,
+        given.assumptions,
+        ~book.faults.failed,
+        faults,
+        scenario,
+        by_year=output == "cashflows",
+        sensitivity=sensitivity,
+        whole=output != "policies",
+    )
+    book.place_faults(faults)
+    if output != "policies" or book.faults.failed.all():
+        book.refuse_faults()
+    has_spouses = bool((book.portfolio.spouse > 0).any())
+    if output == "cashflows":
+        return _cash_flows(valuation, given.assumptions.year, has_spouses)
+    values = {**_flows(valuation.values), "reserve": valuation.reserve}
+    if shown.stress:
+        values["increase"] = valuation.change
+    elif shown.wellness is not None:
+        values["worth"] = 0.0 - valuation.change
+    if has_spouses:
+        values["of_which_spouses"] = valuation.values[SPOUSES]
+    if sensitivity:
+        values["lower"], values["higher"] = valuation.shifted
+    return _totals(table, by, values) if output == "totals" else _by_policy(book, values)
 
 
-def longevity(
-    policies: Data,
-    rates: RatesData,
-    interest: InterestRates,
-    forecast: Fit | FittedModel,
-    female_forecast: Fit | FittedModel | None = None,
-    year: int | None = None,
-    *,
-    quantiles: Floats | None = None,
-    show: str | None = None,
-    paths: int | None = None,
-    seed: int | None = None,
-    drift_uncertainty: bool | None = None,
-    period: Process | None = None,
-    cohort: Process | None = None,
-    jumpoff: str | None = None,
-    lookback: int | str | None = None,
-    exclude: Integers | None = None,
-    unconverged: str | None = None,
-    group: str | None = None,
-    date: Date | None = None,
-    dates: str | None = None,
-    columns: Pairs | None = None,
-    assume: Pairs | None = None,
-    age_gap: float | None = None,
-    spouse_from: str | None = None,
-    lapse: Rate | None = None,
-    expense: float | None = None,
-    expense_inflation: Rate | None = None,
-    timing: str | None = None,
-    claims: str | None = None,
-    basis: str | None = None,
-    beyond: str | None = None,
-    duration: int | str | None = None,
-    fractional: str | None = None,
-    per: int | None = None,
-    column: str | None = None,
-    where: Where | None = None,
-) -> pd.DataFrame:
-    """The distribution of a portfolio's reserve under a forecast, split into trend risk and the
-    chance of individual deaths.
-
-    As MORT_LONGEVITY, whose arguments `describe("longevity")` explains.
-
-    >>> nation = xlmort.simulated("experience")
-    >>> fit = xlmort.fit(nation, ages=(60, 89), where={"sex": "M"})
-    >>> rates = xlmort.close(xlmort.project(fit, 70))
-    >>> members = [["age", "pension"], [65, 1000], [70, 3000]]
-    >>> list(xlmort.longevity(members, rates, 0.04, fit, year=2027, paths=100).columns)
-    ['total', 'trend', 'chance']
-    """
-    return as_frame("MORT_LONGEVITY", locals())
+def _flows(values: FloatArray) -> dict[str, FloatArray]:
+    return {
+        "benefits": values[BENEFITS] + values[SPOUSES],
+        "premiums": values[PREMIUMS],
+        "expenses": values[EXPENSES],
+    }
 
 
-def profit(
-    rates: RatesData,
-    age: float,
-    interest: InterestRates,
-    year: int | None = None,
-    term: float | None = None,
-    *,
-    output: str | None = None,
-    premium: float | None = None,
-    target: Rate | None = None,
-    discount: Rate | None = None,
-    lapse: Floats | None = None,
-    surrender: Floats | None = None,
-    reserves: Floats | None = None,
-    reserve_interest: Rate | None = None,
-    reserve_loading: float | None = None,
-    outlay: str | None = None,
-    kind: str | None = None,
-    cover: str | None = None,
-    loan_rate: Rate | None = None,
-    timing: str | None = None,
-    escalation: Rate | None = None,
-    sum_assured: float | None = None,
-    pay_years: float | None = None,
-    initial_expense: float | None = None,
-    renewal_expense: float | None = None,
-    expense_inflation: Rate | None = None,
-    commission: Rate | None = None,
-    initial_commission: Rate | None = None,
-    basis: str | None = None,
-    beyond: str | None = None,
-    duration: int | str | None = None,
-    fractional: str | None = None,
-    per: int | None = None,
-    column: str | None = None,
-    where: Where | None = None,
-) -> pd.DataFrame:
-    """A policy's yearly profit test: NPV, IRR, margin and signature, or the premium for a margin.
+def _shown(values: dict[str, FloatArray]) -> dict[str, Column]:
+    """The reserves at shifted rates, which can be summed, are shown as what they imply."""
+    shown: dict[str, Column] = dict(values)
+    if "lower" in values:
+        del shown["lower"], shown["higher"]
+        durations = modified_duration(values["reserve"], values["lower"], values["higher"])
+        shown["modified_duration"] = [_NO_DURATION if x != x else x for x in durations.tolist()]
+        shown["basis_point"] = values["lower"] - values["reserve"]
+    return shown
 
-    As MORT_PROFIT, whose arguments `describe("profit")` explains.
 
-    >>> rates = xlmort.makeham(0.00022, 0.0000027, 1.124)
-    >>> test = xlmort.profit(rates, 50, 0.05, term=10, sum_assured=100_000, target=0.05)
-    >>> round(float(test.loc["margin", "value"]), 6)
-    0.05
-    """
-    return as_frame("MORT_PROFIT", locals())
+def _by_policy(book: PolicyBook, values: dict[str, FloatArray]) -> Report:
+    """Under each policy's own number, or else its place below the header."""
+    table, role = book.columns.table, book.identifying_role
+    names: Column = (table.positions - table.header_position).astype(float)
+    if role is not None:
+        given = table.cells(book.columns.roles[role])
+        names = [x if type(x) is str and x[:1] != "#" else as_error(x) or x for x in given]
+    shown = _shown(values)
+    header = [role or "row", *shown]
+    return Report(header, [names, *shown.values()], about=table, failed=book.faults.problems)
+
+
+def _totals(table: Table, by: list[str], values: dict[str, FloatArray]) -> Report:
+    if len(set(by)) < len(by):
+        raise option_error("by", "a column is named twice.", "Keep one.")
+    factors = [table.factor(name) for name in by]
+    group, examples = combinations([each.codes for each in factors], len(table))
+    limits.GROUPS.check(len(examples))
+    labels = [
+        [*(each.classes[code] or "(blank)" for code in each.codes[examples]), "" if n else "Total"]
+        for n, each in enumerate(factors)
+    ]
+    sums = {
+        name: group_sums(group if by else None, each)
+        for name, each in {"policies": np.ones(len(table)), **values}.items()
+    }
+    shown = _shown(sums) | {"policies": sums["policies"].astype(np.int64)}
+    return Report([*(by or ["group"]), *shown], [*(labels or [["Total"]]), *shown.values()])
+
+
+def _cash_flows(valuation: PortfolioValue, year: int | None, has_spouses: bool) -> Report:
+    return Report.of(
+        {
+            "year": np.arange(len(valuation.yearly_value)) + (1 if year is None else year),
+            **_flows(valuation.yearly),
+            "net": net(valuation.yearly),
+            "present_value": valuation.yearly_value,
+            **({"of_which_spouses": valuation.yearly[SPOUSES]} if has_spouses else {}),
+        }
+    )

@@ -102,6 +102,7 @@ PLAT3 = Model(
 """Plat (2009) in full: PLAT + max(-x, 0) kappa3."""
 
 MODELS = {model.name: model for model in (LC, CBD, APC, RH, M6, M7, M8, PLAT, PLAT3)}
+MODEL_NAMES = tuple(MODELS)
 
 
 def named_model(

@@ -17,6 +17,7 @@ from xlmort.pricing.payments import (
 )
 from xlmort.pricing.per_life import INSTANT, PerLife, column, for_lives
 from xlmort.pricing.status import Status
+from xlmort.pricing.terms import MOST_INSTALMENTS, require_rates, require_within
 from xlmort.pricing.yearly import has_uniform_deaths, yearly_sums
 
 DUE, ARREARS, CONTINUOUS = TIMINGS = ("due", "arrears", "continuous")
@@ -48,6 +49,9 @@ class Annuity:
                 f"An annuity needs a timing from {TIMINGS}, a method from {METHODS} and a "
                 "frequency of 1 or more."
             )
+        require_rates(escalation=self.escalation)
+        require_within(MOST_INSTALMENTS, frequency=self.frequency)
+        require_within(np.inf, term=self.term, defer=self.defer, guarantee=self.guarantee)
 
     @property
     def reach(self) -> FloatArray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlmort.arrays import FloatArray, IntArray
-from xlmort.errors import XlmortError
+from xlmort.errors import XlmortError, option_error
 from xlmort.pricing.interest import Interest
 from xlmort.pricing.payments import (
     NODE_WEIGHTS,
@@ -17,6 +17,7 @@ from xlmort.pricing.payments import (
 )
 from xlmort.pricing.per_life import INSTANT, PerLife, column, for_lives
 from xlmort.pricing.status import Status
+from xlmort.pricing.terms import require_rates, require_within
 from xlmort.pricing.yearly import ONCE, has_uniform_deaths, yearly_sums
 
 DEATH, ENDOWMENT, PURE = KINDS = ("death", "endowment", "pure")
@@ -47,8 +48,11 @@ class Assurance:
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
             raise XlmortError(f"'{self.kind}' is not a kind of assurance.", f"Choose from {KINDS}.")
+        require_rates(escalation=self.escalation, loan_rate=self.loan_rate)
+        require_within(np.inf, term=self.term)
         if self.cover in (DECREASING, LOAN) and (self.kind != DEATH or np.isinf(self.term).any()):
-            raise XlmortError(
+            raise option_error(
+                "cover",
                 f"{self.cover} cover runs down to nothing over a term.",
                 "Give the term, and leave kind as death.",
             )

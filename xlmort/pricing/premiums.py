@@ -13,6 +13,12 @@ from xlmort.pricing.interest import Interest
 from xlmort.pricing.payments import Contract, present_value
 from xlmort.pricing.per_life import INSTANT, PerLife
 from xlmort.pricing.status import Status, Survivors
+from xlmort.pricing.terms import (
+    LARGEST_AMOUNT,
+    LARGEST_INITIAL_COMMISSION,
+    require_rates,
+    require_within,
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,16 @@ class Charges:
     commission: float = 0.0
     margin: float = 0.0
 
+    def __post_init__(self) -> None:
+        require_rates(expense_inflation=self.expense_inflation)
+        require_within(1, commission=self.commission, margin=self.margin)
+        require_within(LARGEST_INITIAL_COMMISSION, initial_commission=self.initial_commission)
+        require_within(
+            LARGEST_AMOUNT,
+            initial_expense=self.initial_expense,
+            renewal_expense=self.renewal_expense,
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Policy:
@@ -42,6 +58,9 @@ class Policy:
     frequency: int = 1
     method: str = UDD
     charges: Charges = field(default_factory=Charges)
+
+    def __post_init__(self) -> None:
+        require_within(LARGEST_AMOUNT, sum_assured=self.sum_assured)
 
     @property
     def premiums(self) -> Annuity:

@@ -31,12 +31,17 @@ class Regressor:
     classes: Mapping[Variable, int]
 
 
-def choose_bases(factors: Factors, exposure: FloatArray, chosen: str) -> dict[Variable, int]:
+def choose_bases(
+    factors: Factors, exposure: FloatArray, chosen: str | Mapping[str, str]
+) -> dict[Variable, int]:
     """Each factor's base: a class named in `chosen`, or else the one with most exposure.
 
     `chosen` lists classes, as in `Female Never`, or with their columns, as in `smoker:Never`.
     """
-    words = [word for word in (word.strip(",") for word in chosen.split()) if word]
+    if isinstance(chosen, str):
+        words = [word for word in (word.strip(",") for word in chosen.split()) if word]
+    else:
+        words = [f"{column}:{label}" for column, label in chosen.items()]
     bases: dict[Variable, int] = {}
     longest = 10 + max(
         (len(x.split()) for each in factors.values() for x in each.labels), default=0

@@ -102,7 +102,7 @@ def fit_glm(
     *,
     family: str = "quasipoisson",
     link: str | None = None,
-    base: str = "",
+    base: str | Mapping[str, str] = "",
     exposure: str | None = "exposure",
     initial: bool = False,
     folds: int = 0,

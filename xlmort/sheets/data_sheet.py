@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from xlmort.cells.addresses import LAST_ROW, Area, column_letters
-from xlmort.cells.values import Cell
 from xlmort.sheets.layout import Format, PrintSetup, Sheet, Values
+from xlmort.tables.values import Cell
 
 
 def data_sheet(

@@ -14,7 +14,6 @@ from xlmort.calculator.calculation import calculate
 from xlmort.calculator.loading import load_book
 from xlmort.calculator.references import Position, positions
 from xlmort.cells.addresses import LAST_ROW, Address, Area, on_sheet
-from xlmort.cells.values import Cell, CellError
 from xlmort.errors import XlmortError
 from xlmort.sheets.file_charts import native_chart
 from xlmort.sheets.layout import (
@@ -28,6 +27,7 @@ from xlmort.sheets.layout import (
     quoted,
 )
 from xlmort.sheets.stored_formulas import stored_formula
+from xlmort.tables.values import Cell, CellError
 
 _CREATED = datetime.datetime(2000, 1, 1)
 _CALCULATION_ENGINE = 191029

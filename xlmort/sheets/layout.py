@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from xlmort.cells.addresses import Area, on_sheet
-from xlmort.cells.values import Cell
+from xlmort.tables.values import Cell
 
 FONT, FONT_SIZE = "Calibri", 11
 DEFAULT_WIDTH, DEFAULT_HEIGHT = 8.43, 15.0

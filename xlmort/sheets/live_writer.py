@@ -15,10 +15,10 @@ from typing import Any
 import xlwings
 
 from xlmort.cells.addresses import LAST_COLUMN, LAST_ROW, Address, Area, column_letters, on_sheet
-from xlmort.cells.values import Cell, CellError
 from xlmort.errors import XlmortError
 from xlmort.sheets.layout import STYLES, Format, Sheet, Values
 from xlmort.sheets.live_charts import add_chart, add_heat_map, add_highlight, colour
+from xlmort.tables.values import Cell, CellError
 
 _CELLS_A_BLOCK = 50_000
 _LONGEST_NAME, _LONGEST_TEXT = 31, 32_767

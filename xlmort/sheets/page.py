@@ -20,13 +20,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from xlmort.cells.addresses import Area
-from xlmort.cells.values import Cell
 from xlmort.sheets.charts import Placed
 from xlmort.sheets.layout import OK, WARNING, Caution, Chart, Formula, Sheet, quoted
 from xlmort.sheets.page_screen import Screen
 from xlmort.sheets.page_screen import Shown as Shown
 from xlmort.sheets.page_tables import Live as Live
 from xlmort.sheets.panels import HELP, LABEL, VALUE, Entry, Piece, Section, lines_of
+from xlmort.tables.values import Cell
 
 
 class Page(Screen):

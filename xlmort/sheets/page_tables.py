@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from xlmort import limits
 from xlmort.cells.addresses import LAST_ROW, Area
-from xlmort.cells.values import Cell
 from xlmort.sheets.charts import Placed
 from xlmort.sheets.layout import Format, Formula, HeatMap, Highlight, Values
+from xlmort.tables.values import Cell
 
 CAPTION_ROW, HEADER_ROW = 3, 4
 GAP_WIDTH = 2.0

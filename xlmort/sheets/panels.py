@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from xlmort.cells.addresses import Area
-from xlmort.cells.values import Cell
 from xlmort.sheets.layout import Chart, Formula
+from xlmort.tables.values import Cell
 
 SCREEN_PIXELS, SCREEN_ROWS = 1320, 30
 """The cells in sight on a screen 1,366 pixels wide, beside the row numbers and the scroll bar."""

@@ -34,12 +34,13 @@ class Source:
     """A scalar, rows of cells, an array, a pandas table, `Rates` or `Experience`.
 
     A long one that came as arrays stays so, and makes its `rows` only as they are looked at.
-    `name` is what messages call it. `rates` is the value itself, if it was `Rates`.
+    `name` is what messages call it. `rates` or `experience` is the value itself, if it was one.
     """
 
     def __init__(self, name: str, value: object) -> None:
         self.name = name
         self.rates = value if isinstance(value, Rates) else None
+        self.experience = value if isinstance(value, Experience) else None
         self.frame: Frame | None = None
         if is_pandas(value):
             with self.blamed():

@@ -218,3 +218,8 @@ def rejoined(words: Sequence[str], is_known: Callable[[str], bool]) -> list[str]
         labels.append(runs[count - 1])
         rest = rest[count:]
     return labels
+
+
+def words_of(names: str | Sequence[str]) -> list[str]:
+    """A list as it is, or text split at its spaces and commas."""
+    return re.sub("[,;]", " ", names).split() if isinstance(names, str) else list(names)

@@ -8,10 +8,10 @@ from typing import TypeVar
 import numpy as np
 
 from xlmort.arrays import BoolArray, FloatArray, IntArray
-from xlmort.errors import UnknownFilterError, XlmortError, suggest
+from xlmort.errors import XlmortError, suggest
 from xlmort.tables.array_columns import RowsOfColumns
 from xlmort.tables.columns import TypedColumn, as_run, in_order_of_appearance
-from xlmort.tables.filters import passing_classes
+from xlmort.tables.filters import passing_classes, unknown_filter
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import class_key, header_key, usual_name
 from xlmort.tables.values import Cell, show, to_label, to_number, to_published_number
@@ -201,10 +201,7 @@ class Table:
         table = self
         for name, wanted in filters.items():
             if not self.has(name):
-                raise UnknownFilterError(
-                    f"{show(name)} is neither an option nor a column of {self.argument.name}.",
-                    suggest(name, [*option_keys, *self.names]),
-                )
+                raise unknown_filter(name, self.argument.name, self.names, option_keys)
             factor = table.factor(name)
             passes = passing_classes(name, self.header(name), wanted, factor.classes)
             table = table.keep(passes[factor.codes])

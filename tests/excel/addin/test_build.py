@@ -7,11 +7,11 @@ from oletools.olevba import VBA_Parser
 from pyvbaanalysis import ModuleInput, ModuleSymbolKind, analyze_project
 
 from tests.excel.addin.host.excel import LAUNCH, Excel, addin_bytes, addin_modules, addin_part
+from xlmort.cells import registry
 from xlmort.errors import XlmortError
 from xlmort.excel.addin import build, vba
 from xlmort.excel.addin.launch import Launch
 from xlmort.excel.macros.buttons import BUTTONS
-from xlmort.functions import registry
 
 FUNCTIONS = registry.all_functions()
 

@@ -5,8 +5,8 @@ import datetime
 import pytest
 
 from tests.excel.addin.host.excel import Excel
-from xlmort.cells.cache import Cache
 from xlmort.excel.addin import held
+from xlmort.tables.cache import Cache
 
 YEARS = [float(year) for year in range(2000, 2100)]
 GRID = [

@@ -8,8 +8,8 @@ from tests.excel.macros.pressing import excel_with, page_from, uk_rows
 from tests.shared import records, shared_cells, shared_json
 from xlmort.calculator.access import get_values
 from xlmort.excel import call
-from xlmort.ranges.writing import columns_to_cells
 from xlmort.risk.simulated_lives import simulate_lives
+from xlmort.tables.rows import columns_to_cells
 
 pytestmark = pytest.mark.slow
 

@@ -9,14 +9,14 @@ import pytest
 from tests.excel.addin.host.excel import Excel
 from tests.excel.macros.pressing import assert_left_as_found, excel_with, uk_rows
 from tests.sheets.shipped import EACH_TEMPLATE, layout_of
-from xlmort.cells.cache import Cache
+from xlmort.cells import registry
 from xlmort.excel import call
 from xlmort.excel.macros import buttons
 from xlmort.excel.macros.buttons import BUTTONS
-from xlmort.functions import registry
 from xlmort.sheets.file_writer import xlsx_bytes
 from xlmort.sheets.layout import Sheet, Workbook
 from xlmort.sheets.templates import DEFAULT, template_workbook
+from xlmort.tables.cache import Cache
 from xlmort.tables.files import FileTable
 
 ROWS = [["age", "q"], [109.0, 0.5], [110.0, 1.0]]

@@ -13,11 +13,11 @@ from pathlib import Path
 
 from pyopenvba import ExcelFile
 
+from xlmort.cells import registry
 from xlmort.errors import XlmortError
 from xlmort.excel.addin import parts, vba
 from xlmort.excel.addin.launch import Launch
 from xlmort.excel.macros.buttons import BUTTONS
-from xlmort.functions import registry
 
 _SHEET = "Sheet2"
 _ZIP_EPOCH = (1980, 1, 1, 0, 0, 0)

@@ -4,8 +4,8 @@ A fingerprint is made from the cells alone, so it cannot name any others. If a t
 dropped, the add-in sends it again.
 """
 
-from xlmort.cells.cache import Cache, digest
-from xlmort.cells.values import Cell, Rows
+from xlmort.tables.cache import Cache, digest
+from xlmort.tables.values import Cell, Rows
 
 MOST_CELLS = 2_000_000
 """What the add-in keeps. Python keeps more, as it is not told when the add-in drops a table."""

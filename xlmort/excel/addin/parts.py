@@ -6,10 +6,10 @@ from operator import attrgetter
 from typing import get_args
 from xml.sax.saxutils import escape, quoteattr
 
+from xlmort.cells.registry import WorksheetFunction
 from xlmort.excel.addin.launch import Launch
 from xlmort.excel.addin.vba import callback_name
 from xlmort.excel.macros.button import Button, Group
-from xlmort.functions.registry import WorksheetFunction
 from xlmort.version import __version__
 
 DUBLIN_CORE = "http://purl.org/dc/elements/1.1/"

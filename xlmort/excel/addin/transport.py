@@ -13,7 +13,8 @@ from typing import Any
 import xlwings
 
 from xlmort.cells.addresses import Address
-from xlmort.cells.values import ERROR_NUMBERS, Cell, CellError, Result, Rows, is_blank
+from xlmort.cells.results import Result
+from xlmort.tables.values import ERROR_NUMBERS, Cell, CellError, Rows, is_blank
 
 _PLAIN = {float, str, bool, int, type(None)}
 _MIDNIGHT = datetime.time()

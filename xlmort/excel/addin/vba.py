@@ -6,11 +6,11 @@ from pathlib import Path
 
 import xlmort
 from xlmort import limits
+from xlmort.cells.registry import WorksheetFunction
 from xlmort.excel.addin import held
 from xlmort.excel.addin.launch import Launch
 from xlmort.excel.macros import button as actions
 from xlmort.excel.macros.button import Button
-from xlmort.functions.registry import WorksheetFunction
 
 FUNCTION_CATEGORY = 20
 """The number of the first custom category, after the 19 that workbook.xml declares built in."""

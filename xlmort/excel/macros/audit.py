@@ -5,14 +5,14 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
+from xlmort.blocks.block import block_kind
+from xlmort.cells import registry
 from xlmort.cells.addresses import Area, column_letters
 from xlmort.cells.argument import Argument
-from xlmort.cells.values import Cell, Rows, as_error, is_blank
 from xlmort.errors import XlmortError
 from xlmort.excel.macros.button import Found
-from xlmort.functions import registry
-from xlmort.ranges.blocks import block_kind
 from xlmort.sheets.layout import DEFAULT_HEIGHT, Format, PrintSetup, Sheet, Values
+from xlmort.tables.values import Cell, Rows, as_error, is_blank
 from xlmort.version import __version__
 
 _HEADER_ROW, _VALUE_WIDTH, _TALLEST_ROW = 5, 110, 409

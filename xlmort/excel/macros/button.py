@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from xlmort.cells.addresses import Address
-from xlmort.cells.values import Rows
 from xlmort.sheets.layout import Sheet
+from xlmort.tables.values import Rows
 
 Group = Literal["Data", "Model", "Price", "Risk", "Tools"]
 

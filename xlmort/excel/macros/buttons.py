@@ -4,7 +4,6 @@ from collections.abc import Callable
 from itertools import starmap
 from typing import TypeVar
 
-from xlmort.cells.values import Rows
 from xlmort.excel.macros.audit import audit_sheet
 from xlmort.excel.macros.button import (
     Button,
@@ -35,6 +34,7 @@ from xlmort.sheets.pages.sources import ExperienceSource, FitSource, RatesSource
 from xlmort.sheets.pages.study import StudySource, study_page
 from xlmort.sheets.templates import TEMPLATES, template_workbook
 from xlmort.sheets.templates.pension import scheme_sheets
+from xlmort.tables.values import Rows
 
 Source = TypeVar("Source")
 

@@ -1,7 +1,7 @@
 """The sheet that the Help button writes."""
 
+from xlmort.cells import registry
 from xlmort.cells.addresses import Area
-from xlmort.functions import registry
 from xlmort.sheets.layout import Format, Formula, Sheet, Values
 
 _DETAIL_ROW = 6

@@ -13,6 +13,7 @@ from typing import Any
 
 import xlwings
 
+from xlmort.cells.answers import explain
 from xlmort.errors import XlmortError
 from xlmort.excel.addin import transport
 from xlmort.excel.macros.button import (
@@ -26,7 +27,6 @@ from xlmort.excel.macros.button import (
     Sheets,
 )
 from xlmort.excel.macros.buttons import BUTTONS
-from xlmort.functions.answers import explain
 from xlmort.sheets.layout import Sheet
 from xlmort.sheets.live_writer import LiveWriter
 

@@ -15,7 +15,7 @@ from xlmort.tables.values import Cell, refuse_error, show
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 
 
-def valuation_date(text: str, order: str | None) -> datetime.date:
+def valuation_date(text: datetime.date | str, order: str | None) -> datetime.date:
     try:
         if _is_year(text):
             raise XlmortError("is a year.", "Give a date, such as 2026-12-31.")

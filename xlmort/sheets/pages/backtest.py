@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from xlmort.library.options.past_forecasts import MEMBER_CLIP
+from xlmort.models.catalogue import MODEL_NAMES
 from xlmort.projection import backtest
 from xlmort.projection.forecaster.forecast import FORECAST
-from xlmort.ranges.fitting import MODEL_NAMES
-from xlmort.ranges.forecasts import MEMBER_CLIP
 from xlmort.sheets.charts import Placed, below_header, xy_chart
 from xlmort.sheets.layout import GREY, Axis, Series, Sheet
 from xlmort.sheets.page import Live, Page, Shown

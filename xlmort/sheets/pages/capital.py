@@ -1,8 +1,8 @@
 """The Capital page: what it costs for the trend, or the model, to be wrong."""
 
+from xlmort.models.catalogue import MODEL_NAMES
 from xlmort.pricing import capital
 from xlmort.projection.forecaster.forecast import FORECAST
-from xlmort.ranges.fitting import MODEL_NAMES
 from xlmort.sheets.charts import bar_chart
 from xlmort.sheets.layout import Axis, Sheet
 from xlmort.sheets.page import Page

@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 
 from xlmort.cells.argument import Argument
-from xlmort.cells.values import Rows
 from xlmort.errors import listing
-from xlmort.ranges.table import Table, read_table
 from xlmort.risk.neighbours import DISTANCES, MOST_NEIGHBOURS
 from xlmort.sheets.charts import bar_chart, below_header, xy_chart
 from xlmort.sheets.layout import PALETTE, Axis, Sheet, quoted
@@ -14,7 +12,10 @@ from xlmort.sheets.pages.filters import filter_inputs
 from xlmort.sheets.pages.lives import as_word
 from xlmort.sheets.pages.phrases import options_text, sentence
 from xlmort.sheets.pages.sources import Cells, Filter, column_filter
+from xlmort.tables.reading.selection import read_table
 from xlmort.tables.spelling import header_key, usual_name
+from xlmort.tables.table import Table
+from xlmort.tables.values import Rows
 
 ACCURACY = "0.0%"
 _ACCURACY_AXIS = Axis("Share of held-out rows classed rightly", "0%", low=0, high=1)

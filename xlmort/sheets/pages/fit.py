@@ -1,6 +1,6 @@
 """The Fit and Compare pages."""
 
-from xlmort.ranges.fitting import MODEL_NAMES
+from xlmort.models.catalogue import MODEL_NAMES
 from xlmort.sheets.charts import Placed, bar_chart, xy_chart
 from xlmort.sheets.layout import PALETTE, Axis, HeatMap, Sheet
 from xlmort.sheets.page import Live, Page

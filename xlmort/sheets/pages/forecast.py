@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from xlmort.models.catalogue import MODEL_NAMES
 from xlmort.projection.forecaster.forecast import FORECAST
-from xlmort.ranges.fitting import MODEL_NAMES
 from xlmort.sheets.charts import fan_chart
 from xlmort.sheets.layout import HeatMap, Sheet
 from xlmort.sheets.page import Live, Page

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from xlmort.ranges.fitting import MODEL_NAMES
+from xlmort.models.catalogue import MODEL_NAMES
 from xlmort.sheets.charts import xy_chart
 from xlmort.sheets.layout import Sheet
 from xlmort.sheets.page import Page

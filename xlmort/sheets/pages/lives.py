@@ -10,14 +10,15 @@ import numpy as np
 from xlmort.arrays import FloatArray
 from xlmort.cells.argument import Argument
 from xlmort.errors import listing
-from xlmort.ranges.factor_columns import numbers_or_none
-from xlmort.ranges.held_out import row_keys
-from xlmort.ranges.table import Table, read_table
 from xlmort.risk.columns import BLANK
 from xlmort.risk.draws import HoldOut
 from xlmort.risk.formula import Variable
+from xlmort.risk.reading.factor_columns import numbers_or_none
+from xlmort.risk.reading.lives import row_keys
 from xlmort.sheets.pages.sources import Cells
+from xlmort.tables.reading.selection import read_table
 from xlmort.tables.spelling import header_key, usual_name
+from xlmort.tables.table import Table
 
 TEST_SHARE, SEED = 0.3, 1
 _MOST_FACTORS, _MOST_CLASSES, _FEW_VALUES = 20, 30, 8

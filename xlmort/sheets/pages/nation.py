@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from xlmort import limits
 from xlmort.errors import XlmortError, listing
-from xlmort.ranges.experience import COLUMNS
 from xlmort.sheets.layout import quoted
 from xlmort.sheets.page import Page
 from xlmort.sheets.pages.insured import SEXES
@@ -14,6 +13,7 @@ from xlmort.sheets.pages.sources import Cells, ExperienceSource
 from xlmort.tables import outline
 from xlmort.tables.experience import Span
 from xlmort.tables.files import FileTable
+from xlmort.tables.reading.experience import COLUMNS
 from xlmort.tables.spelling import class_key, loose_name
 
 _OLDEST_FORECAST, _YEARS_USED = 95, 60

@@ -1,9 +1,9 @@
 """The Project page."""
 
+from xlmort.blocks import fit as fit_block
 from xlmort.life import closure
 from xlmort.projection.orders import AUTO
 from xlmort.projection.project import JUMPOFFS, STABLE
-from xlmort.ranges.stored import fit as fit_block
 from xlmort.sheets.charts import xy_chart
 from xlmort.sheets.layout import Axis, Sheet
 from xlmort.sheets.page import Live, Page

@@ -9,7 +9,6 @@ from xlmort.pricing.annuities import ARREARS, DUE
 from xlmort.pricing.book.columns import BookColumns
 from xlmort.pricing.book.headers import find_roles, naming_column
 from xlmort.pricing.book.members import DEFERRED, read_statuses
-from xlmort.ranges.table import read_table
 from xlmort.sheets.charts import bar_chart, xy_chart
 from xlmort.sheets.layout import Axis, Sheet, quoted
 from xlmort.sheets.page import Page
@@ -27,6 +26,7 @@ from xlmort.sheets.pages.phrases import (
     sentence,
 )
 from xlmort.sheets.pages.sources import Cells
+from xlmort.tables.reading.selection import read_table
 
 BASIS = 'MORT_BASIS("sex=M", MaleRates, "sex=F", FemaleRates)'
 LIABILITY = (

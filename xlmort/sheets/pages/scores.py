@@ -5,19 +5,19 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from xlmort.cells.argument import Argument
-from xlmort.cells.values import Cell, Rows
+from xlmort.cells.door import call
 from xlmort.errors import XlmortError
-from xlmort.functions.door import call
-from xlmort.ranges.scorecards import HEADER, read_scorecard
-from xlmort.ranges.table import read_table
 from xlmort.risk.columns import BLANK
+from xlmort.risk.reading.scorecards import HEADER, read_scorecard
 from xlmort.sheets.charts import xy_chart
 from xlmort.sheets.layout import Axis, Sheet
 from xlmort.sheets.page import Page
 from xlmort.sheets.pages.lives import RatingFactor, rating_factors
 from xlmort.sheets.pages.phrases import sentence
 from xlmort.sheets.pages.sources import Cells
+from xlmort.tables.reading.selection import read_table
 from xlmort.tables.spelling import header_key
+from xlmort.tables.values import Cell, Rows
 
 _SCORE, _SPARE_ROWS, _EXAMPLES = "0.00000", 100, 5
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from xlmort.blocks import fit as fit_block
+from xlmort.blocks import forecast as forecast_block
 from xlmort.errors import XlmortError
 from xlmort.projection.simulation import PATHS
-from xlmort.ranges.stored import fit as fit_block
-from xlmort.ranges.stored import forecast as forecast_block
 from xlmort.sheets.charts import Placed, fan, fan_chart, xy_chart
 from xlmort.sheets.layout import PALETTE, Series, Sheet
 from xlmort.sheets.page import Page, Shown

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from xlmort.cells.argument import Argument
-from xlmort.ranges.table import read_table
 from xlmort.sheets.charts import below_header, xy_chart
 from xlmort.sheets.layout import PALETTE, Axis, Sheet, quoted
 from xlmort.sheets.page import Live, Page
@@ -11,6 +10,7 @@ from xlmort.sheets.pages.fit import filter_names
 from xlmort.sheets.pages.phrases import RATE, age_axis, options_text, rate_axis, sentence, span_text
 from xlmort.sheets.pages.sources import ALL, Cells, ExperienceSource
 from xlmort.sheets.points import points_where
+from xlmort.tables.reading.selection import read_table
 from xlmort.tables.spelling import TOTALS
 
 _P_VALUES = ("ChiSquareP", "SignsP", "RunsP")

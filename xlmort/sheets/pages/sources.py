@@ -11,13 +11,11 @@ import numpy as np
 
 from xlmort import limits
 from xlmort.arrays import IntArray
+from xlmort.blocks import fit as fit_block
+from xlmort.blocks.block import read_block
 from xlmort.cells.argument import Argument
-from xlmort.cells.values import Cell
-from xlmort.functions.door import call
-from xlmort.ranges.blocks import read_block
-from xlmort.ranges.rates import read_rates
-from xlmort.ranges.stored import fit as fit_block
-from xlmort.ranges.table import Table, read_table
+from xlmort.cells.door import call
+from xlmort.library.options.reading import RateReading
 from xlmort.tables import outline
 from xlmort.tables.experience import Span
 from xlmort.tables.rates import regular_step
@@ -25,10 +23,12 @@ from xlmort.tables.reading.axes import is_open_age, read_ages, read_years
 from xlmort.tables.reading.experience import COLUMNS, class_columns, with_known_ages
 from xlmort.tables.reading.listed import find_listing, value_columns
 from xlmort.tables.reading.measures import usual_column
+from xlmort.tables.reading.selection import read_table
 from xlmort.tables.reading.steps import table_below
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import TOTALS, class_key, loose_name, usual_name
-from xlmort.tables.values import to_published_number
+from xlmort.tables.table import Table
+from xlmort.tables.values import Cell, to_published_number
 
 ALL = "(all)"
 Cells = Sequence[Sequence[Cell]]
@@ -126,7 +126,7 @@ class RatesSource:
 
     @classmethod
     def read(cls, reference: str, cells: Cells) -> "RatesSource":
-        rates = read_rates(Argument("selection", cells))
+        rates = RateReading().rates(Argument("selection", cells))
         years = None if rates.years is None else rates.years.tolist()
         tidy = [row[0] for row in cells[1:]] == rates.ages.tolist()
         return cls(

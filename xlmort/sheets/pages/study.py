@@ -3,13 +3,11 @@
 from dataclasses import dataclass, replace
 
 from xlmort.cells.argument import Argument
-from xlmort.cells.values import Cell, Rows
+from xlmort.cells.door import call
+from xlmort.experience.grouping import other_columns
 from xlmort.experience.policy_columns import find_layout
 from xlmort.experience.study import AMOUNT_COLUMNS
-from xlmort.functions.door import call
 from xlmort.life.closure import MAX_AGE
-from xlmort.ranges.grouping import other_columns
-from xlmort.ranges.table import Table, read_table
 from xlmort.sheets.charts import Placed, xy_chart
 from xlmort.sheets.layout import GREY, PALETTE, Axis, Sheet, quoted
 from xlmort.sheets.page import Page
@@ -17,7 +15,10 @@ from xlmort.sheets.pages.phrases import YEAR_AXIS, options_text, sentence
 from xlmort.sheets.pages.sources import Cells
 from xlmort.tables.outline import header_naming
 from xlmort.tables.reading.axes import is_open_age
+from xlmort.tables.reading.selection import read_table
 from xlmort.tables.spelling import TOTALS, header_key, usual_name
+from xlmort.tables.table import Table
+from xlmort.tables.values import Cell, Rows
 
 COUNT, PERCENT = "#,##0", "0.0%"
 _STANDARD_ULTIMATE = (0.00022, 0.0000027, 1.124)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from xlmort.cells.addresses import column_letters
-from xlmort.cells.values import Cell
 from xlmort.life.closure import MAX_AGE
 from xlmort.sheets.charts import Placed, bar_chart
 from xlmort.sheets.layout import PALETTE, Axis, Formula, Sheet, Values, quoted
@@ -13,6 +12,7 @@ from xlmort.sheets.pages.annuity import MONEY
 from xlmort.sheets.pages.insured import LOADING, SEX_RATES
 from xlmort.sheets.pages.phrases import RATE, options_text, sentence
 from xlmort.sheets.pages.pricing import PRICE, PRODUCTS, TERM, PriceFormulas, Product
+from xlmort.tables.values import Cell
 
 _PROGRAMME_HEADER: list[Cell] = ["programme", "low", "high", "uptake", "cost"]
 _FOR_ALL: list[list[Cell]] = [

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from xlmort.cells.values import Cell
+from xlmort.tables.values import Cell
 
 _ALPHA, _BETA, _KAPPA = (-5, -4, -3), (0.5, 0.3, 0.2), (3, 1, -1, -3)
 _TRENDS = (("steady", 1.0, 0.0), ("heavy", 1.5, 0.0), ("zigzag", 1.0, 0.02))

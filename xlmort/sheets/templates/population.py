@@ -11,7 +11,6 @@ from xlmort.errors import XlmortError, listing
 from xlmort.experience.simulated_population import simulated_population
 from xlmort.experience.ungrouping import ungroup_experience, ungroup_rates
 from xlmort.models.rates_fit import unit_experience
-from xlmort.ranges.table import Table, read_table
 from xlmort.sheets.data_sheet import data_sheet
 from xlmort.sheets.layout import Sheet
 from xlmort.sheets.pages.about import Headline
@@ -31,6 +30,8 @@ from xlmort.tables.reading.axes import OPEN, look_banded, read_age_bands
 from xlmort.tables.reading.experience import COLUMNS, with_known_ages
 from xlmort.tables.reading.listed import Choice
 from xlmort.tables.reading.rate_layouts import abridged_rates, holds_rates, rates_from
+from xlmort.tables.reading.selection import read_table
+from xlmort.tables.table import Table
 
 _YOUNGEST_SIMULATED, _OLDEST_FITTED, _LONGEST_ORIGIN = 50, 90, 700
 _UNGROUP = "See the bands of ages turned into the single ages that are fitted."
@@ -116,7 +117,7 @@ def population(tables: Sequence[FileTable], *, needs_deaths: bool = True) -> Pop
     sheet = data_sheet("Data", "Experience", rows, origin, {"exposure": "#,##0.00"})
     reference, steps = "Experience", []
     if _is_banded(checked := read_table(given, COLUMNS)):
-        reference, rows = SINGLE_AGES, ungroup_experience(checked).rows
+        reference, rows = SINGLE_AGES, ungroup_experience(checked).table.to_rows()
         steps.append((ungroup_page("Experience", rows), _UNGROUP))
     source = ExperienceSource.read(reference, rows, called)
     if source.years_apart > 1 and needs_deaths:

@@ -6,11 +6,9 @@ from dataclasses import dataclass, replace
 from operator import itemgetter
 
 from xlmort.cells.argument import Argument
+from xlmort.cells.door import call
 from xlmort.errors import XlmortError, listing
 from xlmort.experience.simulated_portfolio import SMOKER_RATIO, simulate_portfolio
-from xlmort.functions.door import call
-from xlmort.ranges.experience import COLUMNS, read_ages, read_years
-from xlmort.ranges.table import Table, read_table
 from xlmort.sheets.data_sheet import data_sheet
 from xlmort.sheets.layout import Sheet
 from xlmort.sheets.pages.insured import Insured
@@ -18,7 +16,11 @@ from xlmort.sheets.pages.sources import Cells, ExperienceSource
 from xlmort.sheets.pages.study import StudySource
 from xlmort.tables.experience import Span
 from xlmort.tables.files import FileTable
+from xlmort.tables.reading.axes import read_ages, read_years
+from xlmort.tables.reading.experience import COLUMNS
+from xlmort.tables.reading.selection import read_table
 from xlmort.tables.spelling import class_key, header_key
+from xlmort.tables.table import Table
 
 _MOST_POLICIES = 100_000
 _SIMULATED_POLICIES, _LAST_ISSUE = 20_000, 2016

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 from xlmort.errors import XlmortError, listing
 from xlmort.experience.simulated_population import simulated_population
-from xlmort.ranges.writing import columns_to_cells
 from xlmort.risk.simulated_causes import simulated_causes
 from xlmort.sheets.data_sheet import data_sheet
 from xlmort.sheets.layout import Sheet, Workbook
@@ -18,6 +17,7 @@ from xlmort.sheets.pages.neural import ERROR, NEURAL_ANSWER, neural_page
 from xlmort.sheets.pages.phrases import sentence
 from xlmort.sheets.pages.sources import Cells, ExperienceSource
 from xlmort.tables.files import FileTable
+from xlmort.tables.rows import columns_to_cells
 
 _SIMULATED = (
     "The data is simulated. It describes no real population, so draw no conclusion from it. To use "

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from xlmort.errors import XlmortError, listing
-from xlmort.ranges.writing import columns_to_cells
 from xlmort.risk.simulated_lives import simulate_lives
 from xlmort.sheets.data_sheet import data_sheet
 from xlmort.sheets.layout import Workbook
@@ -16,6 +15,7 @@ from xlmort.sheets.pages.scores import ScoringSource, score_page
 from xlmort.sheets.pages.sources import Cells
 from xlmort.sheets.pages.validation import validation_page
 from xlmort.tables.files import FileTable
+from xlmort.tables.rows import columns_to_cells
 
 _SIMULATED_LIVES, _APPLICANTS = 8_000, 10
 _SIMULATED = (

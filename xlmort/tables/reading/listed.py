@@ -13,6 +13,7 @@ from xlmort.errors import XlmortError, listing, option_error, suggest
 from xlmort.tables import outline
 from xlmort.tables.age_bands import parse_age_band
 from xlmort.tables.columns import combinations
+from xlmort.tables.filters import unknown_filter
 from xlmort.tables.reading.axes import read_years
 from xlmort.tables.reading.header import with_stand_ins
 from xlmort.tables.reading.steps import table_below, without_subtotals
@@ -51,7 +52,7 @@ class Choice:
         if self.column:
             raise option_error("column", f"{source.name} has no named columns.", "Remove it.")
         for key in self.filters:
-            raise option_error("", f"{show(key)} is not an option.", suggest(key, self.option_keys))
+            raise unknown_filter(key, source.name, (), self.option_keys)
 
 
 def find_listing(source: Source, names: Sequence[str]) -> int | None:
@@ -157,13 +158,6 @@ def listed_table(source: Source, header: int, column: int, choice: Choice) -> Ta
 
 
 def chosen_class(table: Table, choice: Choice) -> Table:
-    for key in choice.filters:
-        if not table.has(key):
-            raise option_error(
-                "",
-                f"{show(key)} is not an option, nor a column of {table.argument.name}.",
-                suggest(key, [*choice.option_keys, *table.names]),
-            )
     shared = {
         name: wanted
         for name, wanted in choice.shared.items()
@@ -171,7 +165,7 @@ def chosen_class(table: Table, choice: Choice) -> Table:
         and table.has(name)
         and len(table.factor(name).classes) > 1
     }
-    return table.where({**choice.filters, **shared})
+    return table.where({**choice.filters, **shared}, choice.option_keys)
 
 
 def lines_of_a_class(source: Source, choice: Choice) -> tuple[list[int], list[int]] | None:

@@ -22,11 +22,11 @@ from tests.excel.addin.host.members import add_members
 from tests.excel.addin.host.windows import xlwings_server
 from xlmort.calculator.calculation import calculate
 from xlmort.calculator.loading import load_book
-from xlmort.cells.values import as_error
+from xlmort.cells import registry
 from xlmort.excel.addin.build import build
 from xlmort.excel.addin.launch import Launch
 from xlmort.excel.addin.server import Server
-from xlmort.functions import registry
+from xlmort.tables.values import as_error
 
 _ENV = r"C:\Users\Zoë & co\env"
 LAUNCH = Launch(rf"{_ENV}\Scripts\pythonw.exe", _ENV, "0.37.8", rf"{_ENV}\Lib\server.py")

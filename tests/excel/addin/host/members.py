@@ -14,7 +14,7 @@ from pyopenvba.interpreter._objects import MemberSpec, VBAObject, member
 from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBAErrorValue
 
 from tests.excel.addin.host.recorder import Recorder
-from xlmort.cells.values import ERROR_NUMBERS
+from xlmort.tables.values import ERROR_NUMBERS
 
 
 class Windows(VBAObject):

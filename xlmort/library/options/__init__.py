@@ -1,0 +1,1 @@
+"""The arguments and the groups of options that several functions share."""

@@ -1,1 +1,0 @@
-"""Each kind of block: how the engine's results become cells, and come back."""
