@@ -36,7 +36,8 @@ def test_the_declared_defaults_are_those_of_the_last_release():
     released["MORT_SCALE"]["taper"] = [85, 110]
     released["MORT_VAR"] |= {x: released["MORT_CLOSE"][x] for x in ("max_age", "m110", "omega")}
     # These depend on other arguments, so help tells them in words. test_defaults.py holds them.
-    for name, key in [("BACKTEST", "clip"), ("LOAD", "wellness"), ("UNGROUP", "last_age")]:
+    in_words = {"BACKTEST": "clip", "LOAD": "wellness", "UNGROUP": "last_age"}
+    for name, key in (in_words | dict.fromkeys(("GLM", "TREE"), "test_share")).items():
         released[f"MORT_{name}"][key] = None
     now = {
         name: {key: None if each in ("all", []) else each for key, each in own.items()}

@@ -48,10 +48,9 @@ def as_cells(result: Any, shown: Measure) -> Result:
             rows = result.to_rows()
         case RowValues():
             rows = _beside(result)
-        case Block():
-            rows = result.to_cells()
-        case Fit():
-            rows = fit_to_block(result, result.source).to_cells()
+        case Block() | Fit():
+            block = result if isinstance(result, Block) else fit_to_block(result, result.source)
+            rows = block.to_cells()
         case tuple():
             rows = Report.of_notes(result).to_rows()
         case _:

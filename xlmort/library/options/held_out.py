@@ -42,14 +42,14 @@ class Training(Draws):
     """
     Args:
         test_share: The share of rows to hold out at random. `validate()` tests on them, given the
-            same test_share and seed.
+            same test_share and seed. Default: none.
     """
 
-    test_share: _Share = 0
+    test_share: _Share | None = None
 
     def rows(self, table: Table) -> tuple[Table, dict[str, Cell]]:
         """The rows that are not held out, and the settings that chose them."""
-        if not self.gives("test_share"):
+        if self.test_share is None:
             return table, {}
         hold_out = self.hold_out(table, self.test_share)
         held_out = hold_out.rows(table.positions - table.header_position - 1, self.keys(table))

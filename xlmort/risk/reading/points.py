@@ -94,6 +94,8 @@ def _classes(table: Table, name: str) -> tuple[tuple[str, ...], FloatArray]:
 
 def _values(table: Table, feature: Feature, faults: Faults) -> FloatArray:
     name = feature.name
+    if not feature.classes and (np.abs(numbers := table.plain_numbers(name)) <= _LARGEST).all():
+        return numbers
     positions = {class_key(name, label): float(n) for n, label in enumerate(feature.classes)}
 
     def value_or_problem(cell: Cell) -> float | XlmortError:
