@@ -224,7 +224,7 @@ def glm(data: Data, formula: str, *, family: Literal["quasipoisson", "poisson", 
     "identity", "sqrt", "inverse", "inverse square"] | None = None,
     base: Pairs | Sequence[str] | None = None, level: float | None = 0.95, folds: int | None = 0,
     offset: str | None = None, exposure: Literal["central", "initial"] | None = "central",
-    test_share: float | None = 0, seed: int | None = 1,
+    test_share: float | None = None, seed: int | None = 1,
     draw: Literal["position", "content"] | None = "position",
     where: Where | None = None) -> FittedModel: ...
 def improve(rates: RatesData, base_year: int, scale: Rate | ByAge, to_year: int, *,
@@ -501,7 +501,7 @@ def tree(data: Data, factors: Words, *, method: Literal["cart", "chaid"] | None 
     depth: int | None = None, min_deaths: float | None = 10, nominal: Words | None = None,
     ordinal: Mapping[str, Sequence[str]] | Words | None = None, alpha: float | None = 0.05,
     prune: Literal["1se", "min", "none"] | None = "1se", folds: int | None = 5,
-    merge: float | None = 0.05, dispersion: float | None = 1, test_share: float | None = 0,
+    merge: float | None = 0.05, dispersion: float | None = 1, test_share: float | None = None,
     seed: int | None = 1, draw: Literal["position", "content"] | None = "position",
     exposure: Literal["central", "initial"] | None = "central",
     where: Where | None = None) -> FittedModel: ...

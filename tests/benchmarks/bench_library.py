@@ -1,5 +1,7 @@
 """What the Python library adds to the engine's own time."""
 
+from functools import partial
+
 import numpy as np
 
 import xlmort
@@ -23,11 +25,14 @@ def main():
     rates = xlmort.makeham(0.00022, 0.0000027, 1.124)
     ages = np.random.default_rng(1).uniform(55, 95, LIVES)
     for label, given, frequency in [("whole", np.floor(ages), 1), ("exact", ages, 12)]:
-        engine, wanted = median_seconds(lambda: in_the_engine(rates, given, frequency), 15)  # noqa: B023
-        library, found = median_seconds(
-            lambda: xlmort.annuity(rates, given, 0.04, frequency=frequency), 15
-        )  # noqa: B023
-        np.testing.assert_allclose(found, wanted, rtol=1e-12)
+        works = (
+            partial(in_the_engine, rates, given, frequency),
+            partial(xlmort.annuity, rates, given, 0.04, frequency=frequency),
+        )
+        np.testing.assert_allclose(*(work() for work in works), rtol=1e-12)
+        # In turns, so that a change in the machine's pace falls on both.
+        times = [[median_seconds(work, 1)[0] for work in works] for _ in range(15)]
+        engine, library = np.median(times, axis=0)
         print(
             f"{LIVES:,} annuities at {label} ages, {frequency} a year: {1000 * library:.0f} ms, "
             f"{library / engine:.2f} times the engine's {1000 * engine:.0f} ms"

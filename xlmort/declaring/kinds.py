@@ -238,14 +238,16 @@ class Span(Kind):
             raise XlmortError(f"{found[0]}-{found[-1]} runs backwards.", "Put the lower end first.")
         return found[0], found[-1]
 
-    def read_cells(self, cells: Source) -> experience.Span:
-        filled = cells.filled()
-        if not cells.is_scalar and len(filled) != 2:
+    def read_cells(self, cells: Source) -> Any:
+        if cells.is_scalar:
+            return super().read_cells(cells)
+        if len(filled := cells.filled()) != 2:
             raise cells.error(f"{len(filled)} filled cells are not a span.", self._cure)
-        for cell in filled:
-            cells.convert(*cell, lambda end: self._ends(end, alone=cells.is_scalar))
+        ends = [
+            cells.convert(*cell, lambda end: self._ends(end, alone=False))[0] for cell in filled
+        ]
         with cells.blamed():
-            return self.read([cells.rows[row][column] for row, column in filled])
+            return self.read(ends)
 
     def _ends(self, end: object, *, alone: bool) -> experience.Span:
         label = to_label(one(end))
@@ -280,6 +282,8 @@ def is_left_out(value: object) -> bool:
 
 def several(value: object) -> list[Any]:
     """The items of any list, array or Series, as plain Python values."""
+    if type(value) in (str, float, int):
+        return [value]
     if isinstance(value, np.datetime64):
         return [value.astype("datetime64[D]").item()]
     if isinstance(value, np.ndarray | np.generic):
@@ -294,8 +298,6 @@ def several(value: object) -> list[Any]:
 
 def one(value: object) -> Cell:
     """A single plain value."""
-    if type(value) in (str, float, int):
-        return value  # type: ignore[return-value]
     items = several(value)
     if len(items) != 1:
         raise XlmortError(f"it is a list of {len(items)} values.", "Give one.")

@@ -48,6 +48,7 @@ from xlmort.tables.reading.rate_layouts import holds_rates
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import TOTALS, usual_name
 from xlmort.tables.values import Cell, show
+from xlmort.threads import one_blas_thread
 from xlmort.wording import keeping
 
 _Penalty = Annotated[float, Number(-3, 12)]
@@ -173,15 +174,16 @@ def fit(
     else:
         settings = options.settings(model)
         declared, constraint = settings.model, settings.constraint
-    fitted = fitting.fit(
-        grid,
-        declared,
-        clip=options.clip,
-        exclude=options.exclude,
-        constraint=constraint,
-        start=start,
-    )
-    return replace(with_cautions(fitted, grid), source=origin)
+    with one_blas_thread():
+        fitted = fitting.fit(
+            grid,
+            declared,
+            clip=options.clip,
+            exclude=options.exclude,
+            constraint=constraint,
+            start=start,
+        )
+        return replace(with_cautions(fitted, grid), source=origin)
 
 
 @formula(Category.FITTING, '=MORT_COHERENT(Experience, "sex", "55-89")')

@@ -123,7 +123,7 @@ def with_interest(interest: Interest | PerLife, *others: PerLife | None) -> tupl
 def terms_of(lives: Lives, term: PerLife | None) -> FloatArray:
     """Each life's term: infinity if none is given, and 0 where it has failed."""
     if term is None:
-        return np.full(lives.size, np.inf)
+        return np.broadcast_to(np.inf, lives.size)
     terms = lives.numbers(term)
     lives.faults.flag(
         (terms < 0) | (terms > LONGEST_TERM),
