@@ -19,9 +19,9 @@ class XlmortError(ValueError):
     with it, and `cure` how to mend it. `about` is the argument that `where` lies in.
     """
 
-    def __init__(self, what: str, cure: str = "", *, where: str = "", about: str = "") -> None:
-        super().__init__(what)
+    def __init__(self, what: str = "", cure: str = "", *, where: str = "", about: str = "") -> None:
         self.what, self.cure, self.where, self.about = what, cure, where, about or where
+        super().__init__(self.message)
 
     def __str__(self) -> str:
         return self.message

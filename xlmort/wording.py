@@ -27,7 +27,7 @@ _FORMULAS_WITH_OTHER_NAMES = {
 class Term:
     """Something that the hosts have different words for."""
 
-    kind: Literal["function", "option", "setting", "filter", "value", "place", "phrase"]
+    kind: Literal["function", "option", "key", "setting", "filter", "value", "place", "phrase"]
     name: str
     value: Any = None
 
@@ -47,7 +47,7 @@ def in_formulas(term: Term) -> str:
             return option_text(term.value)
         case "place":
             return f"options, {term.name}" if term.name else "options"
-        case "phrase":
+        case "key" | "phrase":
             return term.name
 
 
@@ -57,6 +57,8 @@ def in_python(term: Term) -> str:
             return f"xlmort.{term.name}"
         case "option":
             return f"the keyword {term.name}"
+        case "key":
+            return term.name
         case "setting":
             return f"{term.name}={python_text(term.value)}"
         case "filter":
@@ -103,6 +105,11 @@ def function(name: str) -> Words:
 def option(key: str) -> Words:
     """`the option end`, or `the keyword end`."""
     return Words(Term("option", key))
+
+
+def option_name(key: str) -> Words:
+    """`lambda`, or `lambda_`."""
+    return Words(Term("key", key))
 
 
 def setting(**given: object) -> Words:

@@ -8,7 +8,7 @@ import pytest
 from xlmort.cells.addresses import Address
 from xlmort.cells.argument import Argument
 from xlmort.cells.options import read_options
-from xlmort.declaring import Number, Options, Several, Wholes
+from xlmort.declaring import Number, Options, Several, YearsOrAges
 from xlmort.declaring.kinds import Span
 from xlmort.declaring.options import Given
 from xlmort.errors import XlmortError
@@ -23,8 +23,8 @@ RATES = [["age", "q"], [60, 0.1], [61, 0.2], [62, 1.0]]
 class Declared(Options):
     clip: int = 0
     from_age: float = 0
-    levels: Annotated[tuple, Several(Number())] = ()
-    years: Annotated[tuple, Wholes()] = ()
+    levels: Annotated[tuple | None, Several(Number())] = None
+    years: Annotated[tuple, YearsOrAges()] = ()
     start: datetime.date | None = None
     curtate: bool = False
 

@@ -17,7 +17,7 @@ from typing import Any, Literal, overload
 import pandas as pd
 
 """
-_ONE_LIFE = {"Numbers": "float", "InterestRates": "Rate | pd.DataFrame"}
+_ONE_LIFE = {"Numbers": "float | Integer", "InterestRates": "Rate | pd.DataFrame"}
 
 
 def _variants(function):
@@ -53,6 +53,7 @@ def _definition(function, narrowed, result):
         if each.kind is each.KEYWORD_ONLY and "*" not in parts:
             parts.append("*")
         accepts = narrowed.get(name, function.parameters[name].kind.accepts)
+        accepts = re.sub(r"^int\b", "Integer", accepts)
         if each.default is inspect.Parameter.empty or (name in narrowed and name == "model"):
             parts.append(f"{name}: {accepts}")
         else:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from xlmort.blocks.block import Block, read_block
 from xlmort.cells.argument import Argument
 from xlmort.cells.options import read_options
-from xlmort.declaring import Number, Several, Whole, Wholes
+from xlmort.declaring import Number, Several, Whole, YearsOrAges
 from xlmort.declaring.kinds import Span
 from xlmort.declaring.parameters import Parameter
 from xlmort.errors import XlmortError
@@ -35,7 +35,7 @@ def test_options(cells):
     with contextlib.suppress(XlmortError):
         stated, _ = read_options(Argument("options", cells), [Parameter("key", Number(), 0, "")])
         for text in stated.values():
-            for kind in (Number(), Whole(), Several(Number()), Wholes(), Span()):
+            for kind in (Number(), Whole(), Several(Number()), YearsOrAges(), Span()):
                 with contextlib.suppress(XlmortError):
                     assert np.isfinite(kind.read(text)).all()
 

@@ -77,6 +77,14 @@ def test_the_defaults_that_help_shows_give_what_the_release_gave(label, monkeypa
     assert summary(result) == released(label, "library")
 
 
+def test_a_default_is_what_its_own_value_would_be_read_as():
+    """A whole 0 in place of 0.0 would make arrays that cut off fractions."""
+    for function in by_name().values():
+        for each in function.parameters.values():
+            if each.optional and each.default is not None:
+                assert repr(each.kind.read(each.default)) == repr(each.default), each.name
+
+
 def test_none_takes_the_default():
     rates = [["age", "q"], [60, 0.1], [61, 0.2], [62, 1.0]]
     optional = list(inspect.signature(xlmort.annuity).parameters)[3:]
@@ -110,20 +118,26 @@ def test_importing_loads_neither_pandas_nor_a_spreadsheet_library():
 def test_the_manuals_new_function_needs_only_its_one_file(tmp_path):
     page = (PROJECT / "docs/architecture.md").read_text(encoding="utf-8")
     shutil.copytree(PROJECT / "xlmort", tmp_path / "xlmort")
-    (tmp_path / "xlmort/library/median.py").write_text(
+    (tmp_path / "xlmort/library/quantiles.py").write_text(
         re.findall("```python\n(.*?)```", page, re.S)[0]
     )
     program = """
 import xlmort, xlmort.excel
 rates = [["age", "q"], [60, 0.3], [61, 0.4], [62, 1.0]]
-quartile = xlmort.excel.call("MORT_MEDIANAGE", rates, 60, None, "dead=25%")
-print(xlmort.median_age(rates, 60), quartile)
-print(*(row[1] for row in xlmort.excel.call("MORT_HELP", "MEDIANAGE") if row[0] == "option dead"))
+print(xlmort.death_ages(rates, 60, counts=True).round().values.tolist())
+print(xlmort.excel.call("MORT_DEATHAGES", rates, 60, None, "dead=25%"))
+print(*(row[1] for row in xlmort.excel.call("MORT_HELP", "DEATHAGES") if row[0] == "option radix"))
+try:
+    xlmort.death_ages(rates, 60, radix=10)
+except xlmort.XlmortError as problem:
+    print(problem.what)
 """
     printed = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True)
     assert printed.splitlines() == [
-        "62.0 61.0",
-        "The share that has died. From 0.01 to 0.99. Default 0.5.",
+        "[[0.0, 62.0, 420.0]]",
+        "[['dead', 'age'], [0.25, 61]]",
+        "With counts: the number alive at the start. From 1 to 100000. Default 1000.",
+        "radix would have no effect with these arguments.",
     ]
 
 
@@ -137,6 +151,8 @@ apci: xlmort.FittedModel = xlmort.fit(nation, "APCI", s_kappa=7, weights={2020: 
 rates: xlmort.Rates = xlmort.close(xlmort.project(fit, 70, period=(1, 1, 0), jumpoff=None))
 one: float = xlmort.annuity(rates, 65, 0.04, 2027, frequency="monthly", escalation="3%")
 xlmort.annuity(rates, np.arange(60, 70), "4%", 2027, timing="arrears")
+rows = [["age", "q"], [60, 0.1], [61, 1.0]]
+xlmort.life_table(rows, np.int64(60))
 xlmort.annuity(rates, 65, 0.04, frequncy=12)  # wrong
 xlmort.annuity(rates, 65, 0.04, timing="late")  # wrong
 xlmort.annuity(rates, 65, 0.04, defer=[5, 4])  # wrong

@@ -156,3 +156,53 @@ def test_an_error_has_parts_that_each_host_words():
     select = [["q select", 1, "ultimate"], [60, 0.1, 0.2], [61, 0.1, 1]]
     with pytest.raises(XlmortError, match="^select_duration: 1.5 is not whole"):
         xlmort.reserve(select, 60, 0, 1, select_duration=1.5)
+
+
+@pytest.mark.parametrize(
+    ("charges", "premium"),
+    [
+        ({"initial_expense": 0.05}, 0.45 / 1.8),
+        ({"initial_commission": "50%"}, 0.4 / 1.3),
+        ({"renewal_expense": 0.01}, 0.408 / 1.8),
+    ],
+)
+def test_charges_count_when_the_sum_assured_is_left_at_1(charges, premium):
+    assert xlmort.profit(UNIFORM, 5, 0, term=2, **charges)["value"]["premium"] == pytest.approx(
+        premium
+    )
+
+
+def test_blank_terms_are_for_life_but_no_terms_are_refused():
+    for blank in ([None, None], pd.Series([np.nan, np.nan])):
+        assert list(xlmort.annuity(UNIFORM, [7, 8], 0, term=blank)) == pytest.approx([2, 1.5])
+    with pytest.raises(XlmortError, match="^term: .* empty"):
+        xlmort.assurance(UNIFORM, 5, 0, term=[])
+
+
+def test_a_keyword_is_never_overridden_by_settings_or_a_model():
+    nation = xlmort.simulated("experience").query("sex == 'M' and 60 <= age < 70")
+    with pytest.raises(XlmortError, match="^settings"):
+        xlmort.project(
+            xlmort.fit(nation), 5, xlmort.ProjectionSettings(jumpoff="observed"), jumpoff="fitted"
+        )
+    model = xlmort.Model("flat", static_age=False, period=(np.ones_like,), link="logit")
+    with pytest.raises(XlmortError, match="^link"):
+        xlmort.fit(nation, model, link="log")
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (
+            lambda: xlmort.reserve(UNIFORM, 5, 0, 1, select_duration=3),
+            "^select_duration would have",
+        ),
+        (lambda: xlmort.arima(list(range(20)), p="none"), "^p: 'none' is not a number"),
+        (lambda: xlmort.profit(UNIFORM, 5, 0, term=2, lapse=pd.NA), "^lapse: "),
+        (lambda: xlmort.q({"age": 1}, 1), "^rates: give a DataFrame or a list of rows, not dict"),
+    ],
+)
+def test_errors_name_pythons_own_keywords(attempt, message):
+    with pytest.raises(XlmortError, match=message) as caught:
+        attempt()
+    assert caught.value.args == (str(caught.value),)

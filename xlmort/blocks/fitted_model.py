@@ -54,7 +54,7 @@ class FittedModel:
     """
 
     def __init__(self, cells: Rows) -> None:
-        self._cells = [list(row) for row in cells]
+        self._cells = [["" if cell is None else cell for cell in row] for row in cells]
         self.block = read_block(Source("cells", self._cells))
 
     @property

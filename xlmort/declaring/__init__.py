@@ -5,7 +5,15 @@ The names here are all that a declaration needs. docs/architecture.md shows one 
 
 from xlmort.declaring.functions import Category, Function, formula, python_only
 from xlmort.declaring.kinds import Amount, Choice, Kind, Number, Share, Whole, YearlyRate
-from xlmort.declaring.lists import Pairs, Probabilities, Probability, Several, Wholes, Words
+from xlmort.declaring.lists import (
+    Pairs,
+    Probabilities,
+    Probability,
+    Several,
+    Wholes,
+    Words,
+    YearsOrAges,
+)
 from xlmort.declaring.options import Options
 from xlmort.declaring.parameters import FORMULAS_ONLY, PYTHON_ONLY
 from xlmort.declaring.per_life import LifeValues, Lives, PerLife
@@ -35,6 +43,7 @@ __all__ = [
     "Wholes",
     "Words",
     "YearlyRate",
+    "YearsOrAges",
     "formula",
     "python_only",
 ]

@@ -48,6 +48,14 @@ class Kind:
         with blaming(name):
             return self.read(value)
 
+    def is_left_out(self, value: Any) -> bool:
+        """In Python, None, blank text and an empty list all mean the default."""
+        if isinstance(value, str):
+            return not value.strip()
+        if isinstance(value, np.ndarray):
+            return not value.size
+        return value is None or (isinstance(value, list | tuple | dict | range | set) and not value)
+
     def as_text(self, value: Any) -> str:
         """A value, as a formula's option."""
         return option_text(value)
@@ -265,19 +273,12 @@ class Date(Kind):
     accepts = "Date"
 
     def read(self, value: Any) -> datetime.date | str:
-        cell = one(value)
+        cell = one(str(value) if type(value).__name__ == "Period" else value)
         if not isinstance(cell, datetime.date):
             return to_label(cell)
         if cell != cell:
             raise XlmortError("it is missing.", "Give a date.")
         return datetime.date(cell.year, cell.month, cell.day)
-
-
-def is_left_out(value: object) -> bool:
-    """None, blank text and an empty list all mean the default."""
-    if isinstance(value, str):
-        return not value.strip()
-    return value is None or (isinstance(value, list | tuple | dict | range | set) and not value)
 
 
 def several(value: object) -> list[Any]:

@@ -38,7 +38,7 @@ class Several(Kind):
         return f"{self.each.accepts} | Sequence[{self.each.accepts}] | str"
 
     def read(self, value: Any) -> tuple[Any, ...]:
-        return tuple(map(self.each.read, items(value)))
+        return tuple(map(self.each.read, items(value) or [None]))
 
     def as_text(self, value: Sequence[Any]) -> str:
         return " ".join(map(self.each.as_text, value)) or "none"
@@ -52,14 +52,12 @@ class Wholes(Several):
 
     accepts = "Integers"
 
-    def __init__(self, low: int = 0, high: int = limits.LAST_YEAR) -> None:
+    def __init__(self, low: int, high: int) -> None:
         super().__init__(Whole(low, high))
 
     def read(self, value: Any) -> tuple[int, ...]:
-        if isinstance(value, str) and value.lower() == "none":  # as a block shows an empty list
-            return ()
         found: list[int] = []
-        for item in items(value):
+        for item in items(value) or [None]:
             span = parse_span(item) if isinstance(item, str) else None
             ends = [self.each.read(end) for end in span or [item]]
             if ends[0] > ends[-1]:
@@ -69,13 +67,24 @@ class Wholes(Several):
         return tuple(found)
 
 
+class YearsOrAges(Wholes):
+    """There may be `none`, as a block shows an empty list."""
+
+    def __init__(self) -> None:
+        super().__init__(0, limits.LAST_YEAR)
+
+    def read(self, value: Any) -> tuple[int, ...]:
+        is_none = self.is_left_out(value) or (isinstance(value, str) and value.lower() == "none")
+        return () if is_none else super().read(value)
+
+
 class Probabilities(Kind):
     """Written all as `0.5 95`, all as `0.005 0.95`, or each with its own `%`."""
 
     accepts = "Floats"
 
     def read(self, value: Any) -> Any:
-        given = items(value)
+        given = items(value) or [None]
         limits.LEVELS.check(len(given))
         numbers = [(Number(0, 100).read(each), not str(each).endswith("%")) for each in given]
         in_percent = any(is_bare and number > 1 for number, is_bare in numbers)

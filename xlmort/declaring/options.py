@@ -2,14 +2,14 @@
 
 import inspect
 from collections.abc import Callable, Collection, Mapping
-from functools import cache
+from functools import cache, reduce
 from typing import Any, Self
 
 from xlmort.declaring.docstrings import docstring_of
 from xlmort.declaring.parameters import Parameter
-from xlmort.errors import XlmortError, blaming_option, listing, option_error
+from xlmort.errors import XlmortError, blaming_option, option_error
 from xlmort.tables.reading.selection import Filters
-from xlmort.wording import phrase
+from xlmort.wording import option_name, phrase
 
 
 class Given:
@@ -37,8 +37,9 @@ class Given:
 
     def refuse_unused(self) -> None:
         self.filters.refuse_unused()
-        if unused := [name.removesuffix("_") for name in self.unused]:
-            what = f"{listing(unused)} would have no effect with these arguments."
+        if unused := [option_name(name.removesuffix("_")) for name in self.unused]:
+            named = reduce(lambda left, right: left + ", " + right, unused)
+            what = named + " would have no effect with these arguments."
             raise XlmortError(what, "Remove it.", where=phrase("options", ""))
 
 
@@ -74,6 +75,9 @@ class Options:
     def gives(self, name: str) -> bool:
         """Whether the caller gave an option, even at its default."""
         return getattr(type(self), name).option.name in self._given.values
+
+    def gives_any(self) -> bool:
+        return any(each.name in self._given.values for each in filter(None, self.declared()))
 
     def error(self, name: str, what: str, cure: str = "") -> XlmortError:
         return option_error(getattr(type(self), name).option.key, what, cure)

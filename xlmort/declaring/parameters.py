@@ -56,7 +56,10 @@ class Parameter:
         members, marks = _unpacked(annotation)
         texts = [mark for mark in marks if isinstance(mark, str)]
         only = next((mark for mark in marks if isinstance(mark, Only)), None)
-        return cls(name, _kind(members, marks), default, meaning or "".join(texts[-1:]), only)
+        kind = _kind(members, marks)
+        if default is not None and default is not REQUIRED:
+            default = kind.read(default)  # so that leaving it out is the same as giving it
+        return cls(name, kind, default, meaning or "".join(texts[-1:]), only)
 
     def shared_with(self, other: "Parameter") -> "Parameter":
         """One option of two groups takes the words of both, and a default only if they agree."""

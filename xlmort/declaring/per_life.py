@@ -75,6 +75,15 @@ class PerLife:
 class PerLifeNumbers(Kind):
     accepts = "Numbers"
 
+    def is_left_out(self, value: Any) -> bool:
+        """As a range of blank cells is. An empty list is no lives at all, and is refused."""
+        if value is None or isinstance(value, str):
+            return super().is_left_out(value)
+        if is_pandas(value):
+            return bool(value.size and np.all(value.isna()))
+        listed = value if isinstance(value, list | tuple) else ()
+        return bool(listed) and all(each is None for each in listed)
+
     def take(self, name: str, value: object) -> Any:
         return PerLife.from_cells(value) if isinstance(value, Source) else PerLife.of(name, value)
 

@@ -38,6 +38,7 @@ from xlmort.models.neural import fit_neural
 from xlmort.models.neural_cautions import neural_cautions
 from xlmort.models.parameters import Parameters
 from xlmort.models.rates_fit import unit_experience
+from xlmort.models.settings import FitSettings
 from xlmort.models.specification import Model
 from xlmort.projection.cautions import shock_cautions, with_cautions
 from xlmort.projection.forecaster.forecast import fit_forecast
@@ -167,17 +168,18 @@ def fit(
     if grid is None or ages or years or options.where.wanted or options.is_initial:
         grid, origin = options.grid(experience, ages, years, stepped_years=True)
     origin = origin or {"filter": "none", "exposure": "central", "fingerprint": grid.fingerprint}
-    constraint: str
     if isinstance(model, Model):
+        for name in filter(options.gives, ("link", "cohort_loading", "xc")):
+            raise options.error(name, "it cannot be given with a Model.", "Declare it there.")
         # No block can hold a model that is declared in Python, so it has no source.
-        declared, constraint, origin = model, options.constraint, {}
+        settings, origin = FitSettings(model, constraint=options.constraint), {}
     else:
         settings = options.settings(model)
-        declared, constraint = settings.model, settings.constraint
+    constraint = options.constraint if start or experience.experience else settings.constraint
     with one_blas_thread():
         fitted = fitting.fit(
             grid,
-            declared,
+            settings.model,
             clip=options.clip,
             exclude=options.exclude,
             constraint=constraint,

@@ -8,7 +8,7 @@ import numpy as np
 from xlmort.arrays import BoolArray
 from xlmort.blocks.block import Block
 from xlmort.blocks.knn import knn_block
-from xlmort.declaring import Category, Number, Whole, Wholes, Words, formula
+from xlmort.declaring import Category, Number, Whole, Wholes, Words, YearsOrAges, formula
 from xlmort.errors import Faults, blaming_option, listing, spans
 from xlmort.library.options.held_out import Draws
 from xlmort.risk import neighbours
@@ -45,7 +45,7 @@ class Split(Draws):
     """
 
     split: Literal["random", "year"] | None = None
-    test: Annotated[Sequence[int] | None, Wholes()] = None
+    test: Annotated[Sequence[int] | None, YearsOrAges()] = None
     test_share: Annotated[float, Number(0.01, 0.99)] = 1 / 3
 
     def held_out(self, known: Labelled) -> tuple[BoolArray, dict[str, Cell]]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from xlmort.arrays import FloatArray
 from xlmort.declaring import Category, Lives, Number, Options, PerLife, Several, Share, formula
+from xlmort.declaring.kinds import one
 from xlmort.library.options.contracts import Money, Rate, YearlyPolicy
 from xlmort.library.options.lives import BasisOptions, OneInterest, terms_of
 from xlmort.library.options.reading import RatesTable
@@ -25,7 +26,7 @@ class _Lapse(Number):
     """A bare 1 may be meant as 1%."""
 
     def read(self, value: Any) -> float:
-        return Share().read(value) if value in (1, "1") else super().read(value)
+        return Share().read(value) if one(value) in (1, "1") else super().read(value)
 
 
 class ProfitOptions(Options):
@@ -104,11 +105,11 @@ def profit(
     >>> round(float(test.loc["margin", "value"]), 6)
     0.05
     """
-    one = Lives()
-    policy = terms.policy(terms_of(one, None if term is None else PerLife.of("term", term)))
+    lives = Lives()
+    policy = terms.policy(terms_of(lives, None if term is None else PerLife.of("term", term)))
     issued = None if year is None else PerLife.of("year", year)
-    life = basis.follow(one, rates, PerLife.of("age", age), issued, policy.benefit.term)
-    one.faults.raise_first()
+    life = basis.follow(lives, rates, PerLife.of("age", age), issued, policy.benefit.term)
+    lives.faults.raise_first()
     assumed, premium = test.basis(policy, life, interest), test.premium
     if premium == 0:
         raise test.error("premium", "it is 0, which has no margin.", "Give more, or omit it.")

@@ -138,10 +138,12 @@ def project(
     """
     if settings == DEFAULT_SETTINGS:
         surface = _surface(fit, projection, group)
-    elif isinstance(fit, Fit):
+    elif isinstance(fit, Fit) and not projection.gives_any():
         surface = _surface_of(fit, settings)
     else:
-        raise XlmortError("it serves only a Fit.", "Use keywords instead.", where="settings")
+        raise XlmortError(
+            "it serves only a Fit with no keywords.", "Use keywords alone.", where="settings"
+        )
     if show == "improvement":
         return _improvements(surface, horizon, history)
     ahead = surface.projected(horizon)

@@ -64,7 +64,7 @@ class GlmOptions(ExperienceReading):
 @formula(Category.EXPERIENCE, f"={GLM_EXAMPLE}")
 def glm(
     data: Source,
-    formula: Annotated[Source, TableOf("str")],
+    formula: Annotated[Source, TableOf("str | Data")],
     *,
     family: _Family = "quasipoisson",
     link: _Link | None = None,
@@ -79,7 +79,7 @@ def glm(
     Args:
         data: A header row, then lives or groups. An exposure column is the offset.
         formula: Such as "deaths ~ age + sex*smoker". a:b is an interaction and a*b is a + b + a:b.
-            Also band(age, 50, 60), factor(x), log(x) and I(x^2). Cells below it add terms, such as
+            Also band(age, 50, 60), factor(x), log(x) and I(x^2). Rows below it add terms, such as
             a tree's interactions.
         family: quasipoisson, poisson, binomial, gamma, gaussian or inverse gaussian.
         link: log, logit, probit, identity, sqrt, inverse or inverse square. Default: log for

@@ -7,7 +7,17 @@ from typing import Annotated, Literal
 import numpy as np
 
 from xlmort import limits
-from xlmort.declaring import Category, Number, Options, Several, Whole, Wholes, Words, formula
+from xlmort.declaring import (
+    Category,
+    Number,
+    Options,
+    Several,
+    Whole,
+    Wholes,
+    Words,
+    YearsOrAges,
+    formula,
+)
 from xlmort.experience import tuning
 from xlmort.experience.adherence import LEAST_EXPECTED, Adherence, adherence
 from xlmort.experience.graduation import Graduation, Smoother, graduate, graduate_surfaces
@@ -144,7 +154,7 @@ def tune(
     method: _Method = "loess",
     *,
     settings: SettingsToTry,
-    holdout: Annotated[Sequence[int] | None, Wholes()] = None,
+    holdout: Annotated[Sequence[int] | None, YearsOrAges()] = None,
     criterion: Literal["rmse", "deviance"] = "rmse",
     guard: bool = False,
     grouping: CurveOptions,

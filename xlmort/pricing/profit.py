@@ -127,7 +127,7 @@ def profit_test(policy: Policy, life: Survival, basis: ProfitBasis, premium: flo
     growth = basis.earned.discount(times)[0]
     rate = growth[:-1] / growth[1:] - 1
 
-    paid = premium * (year < policy.pay_years)
+    paid = np.where(year < policy.pay_years, premium, 0.0)
     outlay = charges.initial_expense + (charges.initial_commission - charges.commission) * premium
     expenses = charges.commission * paid
     expenses += charges.renewal_expense * (1 + charges.expense_inflation) ** year * (year > 0)

@@ -10,7 +10,7 @@ from typing import Any
 from xlmort import library
 from xlmort.declaring import FORMULAS_ONLY, Function, Kind
 from xlmort.declaring.functions import declared_in
-from xlmort.declaring.kinds import is_left_out, one, several
+from xlmort.declaring.kinds import one, several
 from xlmort.declaring.options import Given
 from xlmort.declaring.parameters import Parameter
 from xlmort.errors import XlmortError, blaming_option
@@ -127,17 +127,17 @@ class PythonFunction:
     def _call(self, values: Mapping[str, Any]) -> Any:
         arguments = {}
         for name, each in self.arguments.items():
-            if not is_left_out(values.get(name)):
+            if not each.kind.is_left_out(values.get(name)):
                 arguments[name] = each.kind.take(name, values[name])
             elif not each.optional:
                 raise XlmortError("it is empty or missing.", "Give it.", where=name)
         options = {
             self.options[keyword].name: value
             for keyword, value in values.items()
-            if keyword in self.options and not is_left_out(value)
+            if keyword in self.options and not self.options[keyword].kind.is_left_out(value)
         }
         with blaming_option(""):
-            wanted = {} if is_left_out(values.get("where")) else WHERE.kind.read(values["where"])
+            wanted = WHERE.kind.read({} if values.get("where") is None else values["where"])
         tables = [each for each in arguments.values() if isinstance(each, Source)]
         defaults = [x.name for x in self.options.values() if _is_default(x, options.get(x.name))]
         given = Given(options, Filters(wanted, tables, list(self.options)), harmless=defaults)
@@ -146,7 +146,7 @@ class PythonFunction:
         return results.as_python(result, values)
 
     def _word(self, term: Term) -> str:
-        if term.kind in ("option", "setting", "place"):
+        if term.kind in ("option", "key", "setting", "place"):
             keyword = next((x for x, each in self.options.items() if each.key == term.name), None)
             term = replace(term, name=keyword or term.name)
         return in_python(term)

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 from xlmort.arrays import FloatArray
@@ -14,17 +15,20 @@ from xlmort.tables.rates import Rates
 if TYPE_CHECKING:
     import pandas as pd
 
-Data: TypeAlias = "pd.DataFrame | Sequence[Sequence[Any]]"
+Data: TypeAlias = "pd.DataFrame | Sequence[Sequence[Any]] | list[Any]"
 """A DataFrame, or a header and rows."""
 ExperienceData: TypeAlias = "Experience | Data"
 RatesData: TypeAlias = "Rates | Data | pd.Series[float]"
 ByAge: TypeAlias = "float | Data | pd.Series[float]"
 """One number for all ages, or a table."""
 
-Numbers: TypeAlias = "float | Sequence[float] | NDArray[Any] | pd.Series[Any] | pd.Index[Any]"
+Numbers: TypeAlias = (
+    "float | Integer | Sequence[float] | NDArray[Any] | pd.Series[Any] | pd.Index[Any]"
+)
 """One number or many. Those of one call are broadcast together, as in NumPy."""
 Values: TypeAlias = "float | FloatArray | pd.Series[float]"
 """A float for single numbers, a Series if one was given, and otherwise an array."""
+Integer: TypeAlias = int | np.integer[Any]
 Rate: TypeAlias = float | str
 """Such as 0.04 or "4%"."""
 InterestRates: TypeAlias = "Rate | Numbers | Data"

@@ -24,6 +24,7 @@ from xlmort.tables.row_columns import typed_columns
 from xlmort.tables.rows import rate_rows
 from xlmort.tables.spelling import parse_marked_number, reads_two_ways, shared_mark
 from xlmort.tables.values import Cell, CellError, is_blank, to_number
+from xlmort.wording import phrase
 
 T = TypeVar("T")
 
@@ -195,7 +196,9 @@ def _as_rows(name: str, value: object) -> Sequence[Sequence[Cell]]:
         value = list(value)
     if not isinstance(value, list | tuple):
         raise XlmortError(
-            f"give cell values or rows of them, not {type(value).__name__}.", where=name
+            phrase("give cell values or rows of them", "give a DataFrame or a list of rows")
+            + f", not {type(value).__name__}.",
+            where=name,
         )
     if not value:
         return [[None]]

@@ -9,6 +9,7 @@ from typing import SupportsFloat, TypeAlias
 
 from xlmort.errors import XlmortError
 from xlmort.tables.spelling import WITHHELD, is_missing, parse_number
+from xlmort.wording import phrase
 
 ERROR_NUMBERS = {
     "#NULL!": 2000,
@@ -105,8 +106,11 @@ def to_number(cell: Cell) -> float | None:
     elif isinstance(cell, datetime.date):
         raise XlmortError(
             f"{show(cell)} is not a number.",
-            "Give the cell a number format, or the Text format for a range such as 5-10, and type "
-            "it again.",
+            phrase(
+                "Give the cell a number format, or the Text format for a range such as 5-10, and "
+                "type it again.",
+                "Put a number there.",
+            ),
         )
     elif isinstance(cell, _NUMBERS) and not isinstance(cell, bool):
         number = _as_float(cell)
@@ -136,7 +140,11 @@ def to_label(cell: Cell) -> str:
     if isinstance(cell, datetime.date):
         raise XlmortError(
             f"it holds {show(cell)}.",
-            "If Excel made that from text such as 1-4, format the cell as Text and type it again.",
+            phrase(
+                "If Excel made that from text such as 1-4, format the cell as Text and type it "
+                "again.",
+                "A class is text or a number, so turn the dates into those.",
+            ),
         )
     return show(cell)
 

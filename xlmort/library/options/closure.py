@@ -42,6 +42,6 @@ class ClosureOptions(LawOptions):
 
     def chosen(self) -> Closure | None:
         """None if no option is given, when a fit that reaches age 110 is left as it is."""
-        if not any(self.gives(each.name) for each in filter(None, self.declared())):
+        if not self.gives_any():
             return None
         return self.by_law(self.closure, self.max_age)

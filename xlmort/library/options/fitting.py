@@ -5,7 +5,16 @@ from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 from xlmort import limits
-from xlmort.declaring import Choice, Kind, Number, Options, Several, Whole, Wholes, Words
+from xlmort.declaring import (
+    Choice,
+    Kind,
+    Number,
+    Options,
+    Several,
+    Whole,
+    Words,
+    YearsOrAges,
+)
 from xlmort.declaring.kinds import Span
 from xlmort.errors import XlmortError, blaming
 from xlmort.library.options.contracts import Rate
@@ -79,7 +88,7 @@ class _YearWeights(Kind):
         return pairs
 
 
-YearList = Annotated[Sequence[int], Wholes()]
+YearList = Annotated[Sequence[int], YearsOrAges()]
 YearWeights = Annotated[dict[int, float], _YearWeights()]
 Clip = Annotated[
     int,
