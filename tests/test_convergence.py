@@ -11,7 +11,8 @@ from xlmort.experience import calibration, composite_link, loess, whittaker
 from xlmort.models import apci, solver
 from xlmort.models.fit import fit
 from xlmort.projection.forecaster import posterior, uncertainty
-from xlmort.projection.forecaster.forecast import ForecastSettings, fit_forecast
+from xlmort.projection.forecaster.fitting import fit_forecast
+from xlmort.projection.forecaster.forecast import ForecastSettings
 from xlmort.risk.trees import interactions
 from xlmort.tables.experience import Experience
 

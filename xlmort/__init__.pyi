@@ -103,6 +103,7 @@ def backtest(experience: ExperienceData,
     constraint: Literal["auto", "usual", "hunt-villegas"] | None = "auto", xc: float | None = None,
     exclude: Integers | None = (), exposure: Literal["central", "initial"] | None = "central",
     long_term_rate: Rate | None = 0.0162, weights: Mapping[int, float] | str | None = None,
+    wild_cells: Literal["omit", "keep"] | None = "omit",
     where: Where | None = None) -> pd.DataFrame: ...
 def basis(tables: Mapping[str, RatesData]) -> pd.DataFrame: ...
 def calibrate(experience: ExperienceData, rates: RatesData, *, level: Rate | None = 0.95,
@@ -216,7 +217,8 @@ def fitted_rates(fit: Fit | FittedModel, *, group: str | None = None,
     unconverged: Literal["refuse", "allow"] | None = "refuse") -> Rates: ...
 def forecast(experience: ExperienceData, ages: Span | None = None, years: Span | None = None, *,
     long_term_rate: Rate | None = 0.0162, weights: Mapping[int, float] | str | None = None,
-    exclude: Integers | None = (), exposure: Literal["central", "initial"] | None = "central",
+    wild_cells: Literal["omit", "keep"] | None = "omit", exclude: Integers | None = (),
+    exposure: Literal["central", "initial"] | None = "central",
     priors: float | Sequence[float] | str | None = None,
     where: Where | None = None) -> FittedModel: ...
 def get(block: Fit | FittedModel, item: str) -> Any: ...
@@ -340,6 +342,7 @@ def model_risk(experience: ExperienceData, age: float, interest: InterestRates,
     constraint: Literal["auto", "usual", "hunt-villegas"] | None = "auto", xc: float | None = None,
     exclude: Integers | None = (), exposure: Literal["central", "initial"] | None = "central",
     long_term_rate: Rate | None = 0.0162, weights: Mapping[int, float] | str | None = None,
+    wild_cells: Literal["omit", "keep"] | None = "omit",
     where: Where | None = None) -> pd.DataFrame: ...
 def neural(experience: ExperienceData, ages: Span | None = None, *, fit: Integers | None = None,
     validation: Integers | None = None, test: Integers | None = None, units: Integer | None = 16,

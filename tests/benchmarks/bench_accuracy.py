@@ -40,6 +40,47 @@ def pandemic():
     print("Cohort e65 in 2022, on adding 2020-2021:", sorted(moves.items(), key=lambda m: m[1]))
 
 
+def annuity_due(m):
+    """Thirty payments at 3%, on the central rates that a cohort meets from 65."""
+    return np.exp(-np.r_[0, m[:29].cumsum()]) @ 1.03 ** -np.arange(30)
+
+
+def thirty_years(origin):
+    """The annuity of those who are 65 in the next year, against the rates that came to pass."""
+    errors, inside, seen = {}, [], origin - 1959
+    for _, deaths, exposure in countries((55, 94)):
+        true = annuity_due((deaths / exposure)[10:, seen:].diagonal())
+        table = table_until(deaths, exposure, origin)
+        block = call("MORT_FORECAST", table)
+        recent = deaths[:, seen - 3 : seen].sum(axis=1) / exposure[:, seen - 3 : seen].sum(axis=1)
+        for name, m in {
+            "FORECAST": central_m(block, 30),
+            "LC": central_m(call("MORT_FIT", table, "LC"), 30, "unconverged=allow"),
+            "last three years, at 1.5%": np.outer(recent, 0.985 ** np.arange(2, 32)),
+        }.items():
+            errors.setdefault(name, []).append(annuity_due(m[10:].diagonal()) / true - 1)
+        options = "interest=3%; term=30; quantiles=5% 95%"
+        band = dict(call("MORT_DISTRIBUTION", block, "annuity", 65, origin + 1, None, options))
+        inside.append(band["quantile 5%"] <= true <= band["quantile 95%"])
+    told = (f"{name} {np.sqrt(np.mean(np.square(each))):.1%}" for name, each in errors.items())
+    print(f"Annuity from {origin}:", *told, f"inside 90%: {sum(inside)} of {len(inside)}", sep="; ")
+
+
+def short_years():
+    """How often a CHECK names the last year, when that is 10% short and when it is whole."""
+    named = {0.9: [], 1: []}
+    for _, deaths, exposure in countries():
+        for last in range(1979, 2020, 4):
+            if deaths[:, last - 1960].sum() < 10_000:
+                continue
+            for share, found in named.items():
+                cut = deaths * np.where(np.arange(deaths.shape[1]) == last - 1960, share, 1)
+                block = call("MORT_FORECAST", table_until(cut, exposure, last))
+                found.append(any(f"exclude={last}" in line for line in scoring.checks(block)))
+    for share, found in named.items():
+        print(f"With {share:.0%} of its deaths, the last year is named: {sum(found)}/{len(found)}")
+
+
 def checks(model):
     """How often a CHECK note is on the projections that are absurd, and on the others."""
     seen = Counter()
@@ -54,7 +95,7 @@ def checks(model):
             except XlmortError:
                 continue
             past = (each[:, : origin - 1959] for each in (deaths, exposure))
-            seen[any(rules().absurd(log_m, *past, 55)[:2]), scoring.is_checked(block)] += 1
+            seen[any(rules().absurd(log_m, *past, 55)[:2]), bool(scoring.checks(block))] += 1
     counts = [f"{seen[kind, True]} of {seen[kind, True] + seen[kind, False]}" for kind in (1, 0)]
     print(f"{model}: CHECK on {counts[0]} absurd projections, and on {counts[1]} others")
 
@@ -62,6 +103,9 @@ def checks(model):
 def main():
     forecaster()
     pandemic()
+    short_years()
+    for origin in (1974, 1979, 1989):
+        thirty_years(origin)
     for model in MODELS:
         show(model, scoring.classical(model))
         if model not in ("LC", "CBD"):

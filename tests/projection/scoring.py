@@ -70,8 +70,8 @@ def classical(model, options=""):
     return forecast
 
 
-def is_checked(block):
-    return any(line.startswith("CHECK") for (line,) in call("MORT_GET", block, "notes"))
+def checks(block):
+    return [line for (line,) in call("MORT_GET", block, "notes") if line.startswith("CHECK")]
 
 
 def cohort_e65(block, year):

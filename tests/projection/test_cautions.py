@@ -19,7 +19,7 @@ def test_absurd_projections_are_noted_and_few_others(model):
         block = call("MORT_FIT", table, model, None, None, "clip=3")
         log_m = np.log(scoring.central_m(block, 50))
         absurd = scoring.rules().absurd(log_m, deaths[:, :35], exposure[:, :35], 55)
-        noted[bool(any(absurd[:2]))].append(scoring.is_checked(block))
+        noted[bool(any(absurd[:2]))].append(bool(scoring.checks(block)))
     assert np.mean(noted[True]) >= 0.9
     assert np.mean(noted[False]) <= 0.15
 

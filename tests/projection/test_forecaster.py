@@ -8,7 +8,8 @@ from scipy.optimize import minimize
 
 from xlmort.projection.forecaster import tuning
 from xlmort.projection.forecaster.dynamics import dynamics_for
-from xlmort.projection.forecaster.forecast import ForecastSettings, fit_forecast
+from xlmort.projection.forecaster.fitting import fit_forecast
+from xlmort.projection.forecaster.forecast import ForecastSettings
 from xlmort.projection.forecaster.priors import DEFAULT_PRIORS as PRIORS
 from xlmort.projection.forecaster.uncertainty import Uncertainty
 from xlmort.tables.experience import Experience

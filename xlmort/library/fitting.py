@@ -41,7 +41,7 @@ from xlmort.models.rates_fit import unit_experience
 from xlmort.models.settings import FitSettings
 from xlmort.models.specification import Model
 from xlmort.projection.cautions import shock_cautions, with_cautions
-from xlmort.projection.forecaster.forecast import fit_forecast
+from xlmort.projection.forecaster.fitting import fit_forecast
 from xlmort.tables.experience import Experience
 from xlmort.tables.fingerprint import fingerprint
 from xlmort.tables.reading.experience import COLUMNS, experience_from_table

@@ -82,8 +82,11 @@ def shock_cautions(experience: Experience, exclude: Sequence[int]) -> list[str]:
     named = years[found].tolist()
     exposed = experience.years[experience.exposure.any(axis=0)]
     exclude = [year for year in exclude if year in exposed]
+    # A year that is short of deaths is never averaged with a pandemic.
+    sides = ([x for x in found if (shocks.excess[x] > 0) == is_rise] for is_rise in (True, False))
+    told = (f"in {spans(years[side])} was {shocks.describe(side)}" for side in sides if side)
     return [
-        f"Shock years: mortality in {spans(named)} was {shocks.describe(found)}, and a "
+        f"Shock years: mortality {' and '.join(told)}, and a "
         "projection carries that on. To leave it out, add "
         + setting_years("exclude", [*exclude, *named])
         + "."

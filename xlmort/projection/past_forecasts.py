@@ -17,7 +17,8 @@ from xlmort.errors import XlmortError
 from xlmort.models.cells import weighted_cells
 from xlmort.models.fit import Fit
 from xlmort.models.settings import FitSettings
-from xlmort.projection.forecaster.forecast import Forecast, ForecastSettings, fit_forecast
+from xlmort.projection.forecaster.fitting import fit_forecast
+from xlmort.projection.forecaster.forecast import Forecast, ForecastSettings
 from xlmort.projection.forecaster.uncertainty import Uncertainty
 from xlmort.projection.orders import search_work
 from xlmort.projection.project import (

@@ -30,8 +30,6 @@ _CHANCE, _CHANCE_BESIDE_ANOTHER, _CHANCE_OF_A_FALL = 0.03, 0.5, 1e-4
 
 _CALM = 0.025
 """In 16 countries since 1960, every shock left one of the last nine years 4% or more off a line."""
-_FAST_FALL, _SHORTFALL, _YEARS_COMPARED, _MOST_LATE_YEARS = 0.02, 0.04, 5, 4
-"""In 16 countries, 3 of 5,130 years fell this far below the five before, beyond chance."""
 _CENTRED = np.arange(-4.0, 5.0)
 _OFF_THE_LINE = np.eye(9) - 1 / 9 - np.outer(_CENTRED, _CENTRED) / (_CENTRED @ _CENTRED)
 
@@ -61,7 +59,7 @@ class Shocks:
 
 def find_shocks(deaths: FloatArray, exposure: FloatArray) -> Shocks:
     """Deaths and exposure are ages by years. A year with no exposure is passed over."""
-    index, noise = _index(deaths * (exposure > 0), exposure)
+    index, noise = yearly_index(deaths * (exposure > 0), exposure)
     seen = np.isfinite(index)
     size, years = len(index), np.flatnonzero(seen)
     if len(years) < 4:
@@ -91,24 +89,8 @@ def find_shocks(deaths: FloatArray, exposure: FloatArray) -> Shocks:
 
 def ends_calmly(deaths: FloatArray, exposure: FloatArray) -> bool:
     """Whether the last years lie so near a line that no shock need be sought in the last five."""
-    index = _index(deaths * (exposure > 0), exposure)[0][-len(_OFF_THE_LINE) :]
+    index = yearly_index(deaths * (exposure > 0), exposure)[0][-len(_OFF_THE_LINE) :]
     return len(index) == len(_OFF_THE_LINE) and bool(np.abs(_OFF_THE_LINE @ index).max() < _CALM)
-
-
-def short_of_deaths(deaths: FloatArray, exposure: FloatArray) -> list[int]:
-    """The positions of the last years, if they are far below each of the years before them.
-
-    That is how deaths that are not yet reported look, and it passes for fast improvement.
-    """
-    index, noise = _index(deaths * (exposure > 0), exposure)
-    years = np.flatnonzero(np.isfinite(index))
-    level = (index + _FAST_FALL * np.arange(len(index)))[years]
-    for start in range(max(len(years) - _MOST_LATE_YEARS, _YEARS_COMPARED), len(years)):
-        gap = level[start - _YEARS_COMPARED : start].min() - level[start:]
-        chance = 3 * np.sqrt(noise[years[start:]] * np.exp(-gap))
-        if (gap - chance > _SHORTFALL).all():
-            return [int(year) for year in years[start:]]
-    return []
 
 
 def _inverses(covariances: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -120,7 +102,7 @@ def _inverses(covariances: FloatArray) -> tuple[FloatArray, FloatArray]:
     ).sum(axis=1)
 
 
-def _index(deaths: FloatArray, exposure: FloatArray) -> tuple[FloatArray, FloatArray]:
+def yearly_index(deaths: FloatArray, exposure: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Each year's log ratio of actual to expected deaths, and its Poisson variance."""
     usual = deaths.sum(axis=1) / np.maximum(exposure.sum(axis=1), 1e-300)
     actual, expected = deaths.sum(axis=0) + 0.5, usual @ exposure

@@ -143,10 +143,12 @@ class ForecastOptions(Exclusion):
             ages up to 80. It tapers to 0 at 110.
         weights: Weights from 0 to 1 for years, such as `{2020: 0, 2022: 0.5}`. A year that is
             given one is never taken for a shock.
+        wild_cells: omit or keep a cell whose deaths cannot be chance.
     """
 
     long_term_rate: Rate = DEFAULT_PRIORS.long_term_rate
     weights: YearWeights | None = None
+    wild_cells: Literal["omit", "keep"] = "omit"
 
     def settings(self, priors: Sequence[float] | None = None) -> ForecastSettings:
         return ForecastSettings(
@@ -154,6 +156,7 @@ class ForecastOptions(Exclusion):
             tuple(sorted(set(self.exclude))),
             tuple((self.weights or {}).items()),
             DEFAULT_PRIORS if priors is None else Priors.from_numbers(priors),
+            keeps_wild_cells=self.wild_cells == "keep",
         )
 
 

@@ -55,6 +55,8 @@ class Dynamics:
         self._cohort_loading = _by_age(ages, p.cohort_young, p.cohort_old)
         sizes = np.cumsum([len(ages), self._pace.shape[1], self._tilt.shape[1], len(ages)])
         self.size = int(sizes[-1]) + len(ages)
+        self._falls = np.hstack([self._pace, self._tilt])
+        self._kept = np.repeat([self.pace_kept, self._tilt_kept], self._pace.shape[1])[:, None]
         self._parts = [slice(*ends) for ends in zip([0, *sizes], [*sizes, self.size], strict=True)]
 
     def level(self, states: FloatArray) -> FloatArray:
@@ -65,13 +67,14 @@ class Dynamics:
         return (states[self._parts[3]].T * self._cohort_loading).T
 
     def log_m(self, states: FloatArray) -> FloatArray:
-        return self.level(states) + self.cohort(states)
+        log_m = self.cohort(states)
+        log_m += self.level(states)
+        return log_m
 
-    def spread(self, by_age: FloatArray) -> FloatArray:
-        """The transpose of `log_m`, which takes a gradient in log m to one in the state."""
-        state = np.zeros(self.size)
-        state[self._parts[0]], state[self._parts[3]] = by_age, by_age * self._cohort_loading
-        return state
+    @cached_property
+    def loading(self) -> FloatArray:
+        """`log_m` as a matrix, which is quicker for one state at a time."""
+        return self.log_m(np.eye(self.size))
 
     def terms(self, state: FloatArray) -> Terms:
         level, pace, tilt, cohort, trend = (state[part] for part in self._parts)
@@ -109,11 +112,20 @@ class Dynamics:
     @cached_property
     def transition(self) -> Any:
         """The sparse matrix that takes one year's state to the next year's expected one."""
-        kept = [np.eye(self._pace.shape[1]) * each for each in (self.pace_kept, self._tilt_kept)]
-        whole = scipy.linalg.block_diag(np.eye(len(self.ages)), *kept, self._cohort_process[0])
-        whole[self._parts[0], self._parts[1]] = -self._pace
-        whole[self._parts[0], self._parts[2]] = -self._tilt
-        return scipy.sparse.csr_array(whole)
+        return scipy.sparse.csr_array(self.advanced(np.eye(self.size)))
+
+    def advanced(self, states: FloatArray) -> FloatArray:
+        """Next year's expected state, for each column of states."""
+        count, (level, pace, tilt, cohort, _) = len(self.ages), self._parts
+        fading, entering = self._cohort_steps
+        ahead = np.empty(states.shape)
+        falls = states[pace.start : tilt.stop]
+        np.subtract(states[level], self._falls.dot(falls), out=ahead[level])
+        np.multiply(self._kept, falls, out=ahead[pace.start : tilt.stop])
+        faded = fading.dot(states[cohort.start :].reshape(2, -1)).reshape(2, count, -1)
+        aged = ahead[cohort.start :].reshape(faded.shape)
+        aged[:, 1:], aged[:, 0] = faded[:, :-1], entering @ faded[:, : len(entering)]
+        return ahead
 
     def surprise_root(self, volatility: float) -> FloatArray:
         """How the state moves with a year's independent standard normal surprises."""
@@ -143,19 +155,27 @@ class Dynamics:
         return np.asarray(scipy.linalg.block_diag(level, weights, self._cohort_process[1]))
 
     @cached_property
-    def _cohort_process(self) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """The transition, stationary covariance and root of surprises, of effect and trend."""
-        p, count = self.priors, len(self.ages)
-        born = np.arange(count, dtype=float)
+    def _across_cohorts(self) -> FloatArray:
+        """The covariance of the effects of the cohorts that are alive in one year."""
+        p, born = self.priors, np.arange(len(self.ages), dtype=float)
         across = p.cohort_sd**2 * matern(born, p.cohort_reach)
         across += p.neighbours_sd**2 * 0.5 ** (np.abs(born[:, None] - born) / p.neighbours_reach)
-        across += p.birth_year_sd**2 * np.eye(count)
-        ageing, elders = np.eye(count, k=-1), slice(1, _NEIGHBOURS + 1)
-        entering = np.linalg.solve(across[elders, elders], across[0, elders])
-        ageing[0, : len(entering)] = entering
+        return across + p.birth_year_sd**2 * np.eye(len(born))
 
-        kept = np.exp(-1 / p.cohort_years)
-        fading = kept * np.array([[1, 1 - kept], [0, 1]])
+    @cached_property
+    def _cohort_steps(self) -> tuple[FloatArray, FloatArray]:
+        """How effect and trend fade in a year, and how its elders predict the entering cohort."""
+        kept, elders = np.exp(-1 / self.priors.cohort_years), slice(1, _NEIGHBOURS + 1)
+        across = self._across_cohorts
+        entering = np.linalg.solve(across[elders, elders], across[0, elders])
+        return kept * np.array([[1, 1 - kept], [0, 1]]), np.asarray(entering)
+
+    @cached_property
+    def _cohort_process(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The transition, stationary covariance and root of surprises, of effect and trend."""
+        count, across, (fading, entering) = len(self.ages), self._across_cohorts, self._cohort_steps
+        ageing = np.eye(count, k=-1)
+        ageing[0, : len(entering)] = entering
         along = scipy.linalg.solve_discrete_lyapunov(fading, np.diag([0.0, 1.0]))
         transition, stationary = np.kron(fading, ageing), np.kron(along / along[0, 0], across)
         surprise = stationary - transition @ stationary @ transition.T
@@ -163,7 +183,7 @@ class Dynamics:
         new = np.r_[0, count : 2 * count]
         root = np.zeros((2 * count, len(new)))
         root[new] = np.linalg.cholesky(surprise[np.ix_(new, new)])
-        return transition, stationary, root
+        return np.asarray(transition), stationary, root
 
 
 @lru_cache(maxsize=8)

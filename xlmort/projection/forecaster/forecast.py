@@ -1,6 +1,6 @@
-"""Fits the forecaster to experience."""
+"""A fitted forecast, and the settings that it is made with."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -8,14 +8,11 @@ import numpy as np
 
 from xlmort import limits
 from xlmort.arrays import FloatArray, IntArray
-from xlmort.errors import XlmortError, setting_years, spans
-from xlmort.life.plausibility import YEARS_CHECKED, projection_cautions
-from xlmort.models.cells import weights_by_year
+from xlmort.errors import XlmortError, spans
 from xlmort.projection.forecaster.dynamics import Dynamics, Terms, dynamics_for
 from xlmort.projection.forecaster.old_ages import closable
 from xlmort.projection.forecaster.posterior import Posterior, find_posterior, long_term_change
 from xlmort.projection.forecaster.priors import DEFAULT_PRIORS, LARGEST_LONG_TERM_RATE, Priors
-from xlmort.projection.shocks import Shocks, find_shocks, short_of_deaths
 from xlmort.tables.experience import Experience
 from xlmort.tables.rates import Rates, q_from_m
 from xlmort.tables.values import Cell
@@ -23,12 +20,6 @@ from xlmort.threads import one_blas_thread
 
 FORECAST = "FORECAST"
 """Its name in a list of models."""
-
-PANDEMIC_YEARS, PANDEMIC_WEIGHT = (2020, 2021), 0.1
-"""The most weight that they get unasked. Even where deaths look ordinary, those years were not."""
-
-_FEWEST_AGES, _FEWEST_YEARS, _FEW_YEARS, _FEW_DEATHS = 3, 3, 10, 1000
-_LARGE_MISFIT = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +122,7 @@ class ForecastSettings:
     exclude: tuple[int, ...] = ()
     weights: tuple[tuple[int, float], ...] = ()
     priors: Priors = DEFAULT_PRIORS
+    keeps_wild_cells: bool = False
 
     def __post_init__(self) -> None:
         if not abs(self.long_term_rate or 0) <= LARGEST_LONG_TERM_RATE:
@@ -154,104 +146,3 @@ class ForecastSettings:
 
 def q_of_log_m(log_m: FloatArray) -> FloatArray:
     return q_from_m(np.exp(np.minimum(log_m, 50)))
-
-
-def fit_forecast(experience: Experience, settings: ForecastSettings | None = None) -> Forecast:
-    settings = settings or ForecastSettings()
-    given = dict(settings.weights) | dict.fromkeys(settings.exclude, 0.0)
-    weights = weights_by_year(experience.years, given)
-    _require_data(experience, weights)
-    deaths, exposure = experience.deaths, experience.exposure
-    unweighted = ~np.isin(experience.years, list(given))
-    pandemic = unweighted & np.isin(experience.years, PANDEMIC_YEARS) & exposure.any(axis=0)
-    with one_blas_thread():
-        shocks = find_shocks(deaths, exposure * (weights > 0))
-        weights = np.where(unweighted, shocks.weights(len(weights)), weights)
-        weights[pandemic] = np.minimum(weights[pandemic], PANDEMIC_WEIGHT)
-        dynamics = dynamics_for(int(experience.ages[0]), int(experience.ages[-1]), settings.priors)
-        posterior = find_posterior(dynamics, deaths, exposure, weights, shocks.volatility)
-    rate = settings.long_term_rate
-    forecast = Forecast(
-        experience,
-        settings.priors,
-        settings.priors.long_term_rate if rate is None else rate,
-        weights,
-        tuple(int(experience.years[each]) for each in shocks.excess if unweighted[each]),
-        shocks.volatility,
-        posterior.terms,
-        known_posterior=posterior,
-    )
-    discounted = set(experience.years[pandemic].tolist()) - set(forecast.shock_years)
-    return replace(forecast, notes=(*_notes(forecast, shocks, discounted), *experience.notes))
-
-
-def _require_data(experience: Experience, weights: FloatArray) -> None:
-    used = (experience.exposure > 0) & (weights > 0)
-    if used.any(axis=1).sum() < _FEWEST_AGES or used.any(axis=0).sum() < _FEWEST_YEARS:
-        raise XlmortError(
-            f"A forecast needs exposure at {_FEWEST_AGES} ages or more, in {_FEWEST_YEARS} years "
-            "or more. Widen the spans, or exclude fewer years."
-        )
-    if not experience.deaths[used].any():
-        raise XlmortError("There are no deaths in these cells. Widen the spans.")
-
-
-def _notes(forecast: Forecast, shocks: Shocks, pandemic_years: set[int]) -> list[str]:
-    experience, posterior = forecast.experience, forecast.posterior
-    last = posterior.period[:, -1] + posterior.cohort[:, -1]
-    notes = projection_cautions(forecast.ages, forecast.log_m_ahead(YEARS_CHECKED), last, 1)
-    short = short_of_deaths(experience.deaths, experience.exposure * (forecast.weights > 0))
-    if (forecast.weights[short] > PANDEMIC_WEIGHT).any():
-        named = spans(forecast.years[short])
-        notes.append(
-            f"CHECK THE DATA: mortality in {named} is far below that of the years before, "
-            "and is taken for improvement. If its deaths are not all reported, add "
-            + setting_years("exclude", forecast.years[short])
-            + "."
-        )
-    if posterior.misfit > _LARGE_MISFIT:
-        notes.append(
-            f"CHECK THE DATA: it strays from the model {np.sqrt(posterior.misfit):.1f} times as "
-            "far as national data does, so the trend may follow noise and the bands be too narrow. "
-            "Deaths must count lives, not amounts or policies."
-        )
-    if forecast.shock_years:
-        latest = _latest_run(forecast.shock_years)
-        notes.append(
-            f"Shock years, which are discounted: {spans(forecast.shock_years)}. Mortality "
-            f"was {shocks.describe([year - forecast.years[0] for year in latest])} in "
-            f"{spans(latest)}. To count that in full, add "
-            + setting_years("weights", latest, 1)
-            + "."
-        )
-    if pandemic_years:
-        named = spans(pandemic_years)
-        notes.append(
-            f"As part of the pandemic, {named} has a weight of {PANDEMIC_WEIGHT:g}. To count "
-            "it in full, add " + setting_years("weights", pandemic_years, 1) + "."
-        )
-    used = (experience.exposure > 0) & (forecast.weights > 0)
-    years, deaths = int(used.any(axis=0).sum()), float(experience.deaths[used].sum())
-    if years < _FEW_YEARS or deaths < _FEW_DEATHS:
-        notes.append(
-            f"With {deaths:,.0f} deaths in {years} years, the trend is mostly that of the "
-            "countries that set the priors."
-        )
-    if (unexposed := experience.exposure == 0).any():
-        lost = float(experience.deaths[unexposed].sum())
-        held = f" They hold {lost:g} deaths, which are not used." if lost else ""
-        notes.append(
-            f"{unexposed.sum()} cell(s) have no exposure, so their rates come from the cells "
-            f"around them.{held}"
-        )
-    underlying = posterior.period + posterior.cohort
-    if (closable(forecast.ages, underlying) != underlying).any():
-        notes.append(
-            "In some years the oldest rates would pass m = 1 or fall with age, so they are held "
-            "just below 1 and rising, as an old-age law needs."
-        )
-    return notes
-
-
-def _latest_run(years: Sequence[int]) -> list[int]:
-    return [year for back, year in enumerate(reversed(years)) if year == years[-1] - back]

@@ -6,6 +6,7 @@ so they are worked out once and serve for many sets of values.
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import scipy  # which loads a subpackage on first use
@@ -26,11 +27,15 @@ class Gain:
 
 @dataclass(frozen=True, eq=False)
 class SmoothedStates:
-    """`weighted_errors` are the errors from the smoothed state, each times its precision."""
+    """`weighted_errors` are the errors from the smoothed state, each times its precision.
+
+    `filtered` is each year's state given only the years so far.
+    """
 
     states: FloatArray
     weighted_errors: FloatArray
     errors: FloatArray
+    filtered: FloatArray
 
 
 class KalmanFilter:
@@ -70,26 +75,28 @@ class KalmanFilter:
                 self.covariances[year] = covariance
 
     def carried_forward(self, covariance: FloatArray) -> FloatArray:
-        transition = self.dynamics.transition
-        ahead: FloatArray = transition @ (transition @ covariance).T
+        ahead = self.dynamics.advanced(self.dynamics.advanced(covariance).T.copy())
         ahead += self._surprise
         return ahead
 
     def gain(self, covariance: FloatArray, information: FloatArray, weight: float) -> Gain:
         with_state = self.dynamics.log_m(covariance)
-        noise = self.dynamics.noise_covariance + np.diag(1 / information)
-        root = np.linalg.cholesky(self.dynamics.log_m(with_state.T) + noise / weight)
-        whitener = scipy.linalg.lapack.dtrtri(root, lower=1)[0]
-        return Gain(whitener, whitener @ with_state)
+        total = self.dynamics.log_m(with_state.T) + self.dynamics.noise_covariance / weight
+        total.flat[:: len(total) + 1] += 1 / (information * weight)
+        root, failed = scipy.linalg.lapack.dpotrf(total, lower=1)
+        if failed:
+            raise np.linalg.LinAlgError("A year's covariance is not positive definite.")
+        whitener = scipy.linalg.lapack.dtrtri(root, lower=1, overwrite_c=1)[0]
+        return Gain(whitener, whitener.dot(with_state))
 
     def filtered(self, observed: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Each year's state given the years so far, and the whitened errors of predicting it."""
         states, errors = np.empty((len(observed), self.dynamics.size)), np.empty(observed.shape)
-        state = self.dynamics.first_mean
+        state, loading = self.dynamics.first_mean, self.dynamics.loading
         for year, gain in enumerate(self.gains):
-            errors[year] = gain.whitener @ (observed[year] - self.dynamics.log_m(state))
-            states[year] = state + errors[year] @ gain.response
-            state = self._transition @ states[year]
+            errors[year] = error = gain.whitener.dot(observed[year] - loading.dot(state))
+            states[year] = state = state + error.dot(gain.response)
+            state = self._transition.dot(state)
         return states, errors
 
     def smoothed(self, observed: FloatArray) -> SmoothedStates:
@@ -100,11 +107,12 @@ class KalmanFilter:
         from_later = np.zeros(dynamics.size)
         for year in reversed(range(len(observed))):
             gain = self.gains[year]
-            weighted_errors[year] = (errors[year] - gain.response @ from_later) @ gain.whitener
-            on_state[year] = from_later + dynamics.spread(weighted_errors[year])
-            from_later = backward @ on_state[year]
-        surprises = on_state @ self._surprise
+            weighted = (errors[year] - gain.response.dot(from_later)).dot(gain.whitener)
+            from_later += weighted.dot(dynamics.loading)
+            weighted_errors[year], on_state[year] = weighted, from_later
+            from_later = backward.dot(from_later)
+        filtered, states = states, on_state @ self._surprise
         states[0] = dynamics.first_mean + dynamics.first_covariance @ on_state[0]
-        for year in range(1, len(observed)):
-            states[year] = self._transition @ states[year - 1] + surprises[year]
-        return SmoothedStates(states, weighted_errors, errors)
+        for earlier, state in pairwise(states):
+            state += self._transition.dot(earlier)
+        return SmoothedStates(states, weighted_errors, errors, filtered)

@@ -28,7 +28,7 @@ class Posterior:
 
     `observed` and `information` are the Gaussian form of the data, years by ages, with the
     long-term improvement taken out. `misfit` is about 1 if the years are as surprising as the
-    model expects.
+    model expects. `foreseen` is each year's log m as forecast from the years before it alone.
     """
 
     period: FloatArray
@@ -38,6 +38,7 @@ class Posterior:
     observed: FloatArray
     information: FloatArray
     misfit: float
+    foreseen: FloatArray
 
     @property
     def log_m(self) -> FloatArray:
@@ -82,6 +83,7 @@ def find_posterior(
         if np.abs(step[used.T]).max() < _TOLERANCE:
             expected = exposure * np.exp(log_m)
             information = np.maximum(expected, LEAST_INFORMATION)
+            earlier = np.vstack([dynamics.first_mean, smoothed.filtered[:-1]])
             return Posterior(
                 dynamics.level(smoothed.states.T) + trend,
                 dynamics.cohort(smoothed.states.T),
@@ -90,6 +92,7 @@ def find_posterior(
                 log_m + (deaths - expected) / information,
                 information,
                 float(np.mean(smoothed.errors[used.T] ** 2)),
+                dynamics.log_m(dynamics.advanced(earlier.T.copy())) + trend,
             )
     raise XlmortError(
         "No smooth surface fits these deaths.",
