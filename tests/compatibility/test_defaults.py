@@ -95,7 +95,12 @@ def parts_of(result):
     if isinstance(result, pd.DataFrame | pd.Series):
         frame = pd.DataFrame(result).reset_index(allow_duplicates=True)
         return [[list(frame.columns), *frame.to_numpy(object).tolist()]]
-    return [result if isinstance(result, list) else [[result]]]
+    if not isinstance(result, list):
+        return [[[result]]]
+    # A CHECK heads an empty column after the results.
+    width = sum(not str(cell).startswith("CHECK: ") for cell in result[0])
+    assert not any(cell for row in result[1:] for cell in row[width:])
+    return [[row[:width] for row in result]]
 
 
 def numbers_in(cells):

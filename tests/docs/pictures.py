@@ -23,7 +23,11 @@ PICTURES = {
     },
     "life-pricing": {"Study": "life-study", "Pricing": "life-pricing"},
     "underwriting": {"Quote": "underwriting-quote"},
-    "pension": {"About": "pension-about", "Cash flows": "pension-cash-flows"},
+    "pension": {
+        "About": "pension-about",
+        "Data": "pension-data",
+        "Cash flows": "pension-cash-flows",
+    },
 }
 """For each template, its sheets and the names of their pictures."""
 

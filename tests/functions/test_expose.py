@@ -186,10 +186,10 @@ def test_unusual_headers_and_statuses_can_be_named():
 
 
 def test_a_column_that_ends_policies_is_never_overlooked():
-    cells = [[*YEARS[:5], "Year withdrawn"], [1, "WL", 2010, 40, None, 2011]]
-    with pytest.raises(XlmortError, match="'Year withdrawn' seems to say when policies end"):
+    cells = [[*YEARS[:5], "Year of exit"], [1, "WL", 2010, 40, None, 2011]]
+    with pytest.raises(XlmortError, match="in doubt how to read 'Year of exit'"):
         exposed(cells)
-    assert exposed(cells, "columns=lapse_year:Yearwithdrawn")[1] == (2011, 41, 0, 0.5)
+    assert exposed(cells, "columns=lapse_year:Yearofexit")[1] == (2011, 41, 0, 0.5)
     assert exposed(cells, "columns=lapse_year:none; end=2011")[1] == (2011, 41, 0, 1)
 
 

@@ -20,7 +20,6 @@ BOOK = [ANNUITY, {**ANNUITY, "product": "term", "term": 5}]
         {"spouse": [1, 0]},
         {"spouse": [None, 0.5], "spouse_age": [None, 62]},
         {"reversion": [0, 2000]},
-        {"Retirement age": [65, 65]},
         {"Retirement age": [60, 60], "NRA": [60, 60]},
         {"start age": [60, 35], "status": ["Active", "Paid up"]},
         {"start age": [65, 65], "defer": [0, None]},
@@ -64,12 +63,12 @@ def test_an_age_serves_where_the_date_of_birth_is_blank():
 @pytest.mark.parametrize(
     ("extra", "reason", "cure"),
     [
-        ({"Widow's pension": 50}, "would not be read", {"columns": "spouse_pension:none"}),
-        ({"Contingent %": 50}, "would not be read", {"columns": "spouse:none"}),
+        ({"Widow's pension": 50}, "need a column spouse_age", {"columns": "spouse_pension:none"}),
+        ({"Contingent %": 50}, "need a column spouse_age", {"columns": "spouse:none"}),
         ({"Spouse pension": 50}, "need a column spouse_age", {"columns": "spouse_pension:none"}),
         ({"Spouse age": 62}, "not the share", {"assume": "spouse:0"}),
-        ({"Ret age": 70}, "would not be read", {"columns": "start_age:none"}),
-        ({"Reval": 0.02}, "would not be read", {"columns": "revaluation:none"}),
+        ({"Ret age, old rules": 70}, "in doubt", {"columns": "start_age:none"}),
+        ({"GMP reval": 0.02}, "in doubt", {"columns": "revaluation:none"}),
         ({"Status": "P", "NRA": 65}, "'P' is not a status", {"columns": "status:none"}),
     ],
 )
@@ -81,8 +80,7 @@ def test_a_file_of_members_hides_no_spouse_or_deferment(extra, reason, cure):
 
 def test_the_dead_are_not_valued():
     assert column(value([MAN | {"Date of death": None}])) == column(value([MAN]))
-    with pytest.raises(XlmortError, match="valued as alive"):
-        value([MAN | {"Date of death": "2020-01-13"}])
+    assert column(value([MAN | {"Date of death": "2020-01-13"}])) == [0]
 
 
 def test_totals_by_a_header_with_a_space():

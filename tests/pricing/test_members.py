@@ -165,16 +165,15 @@ def test_under_a_per_cent_sign_a_spouses_pension_is_a_share():
 
 def test_notes_name_the_columns_that_were_not_used():
     members = [
-        {"product": "annuity", "age": 70, "amount": 1, "sex": sex, "spouse pension": 0.5}
-        for sex in "MF"
+        {"product": "annuity", "age": 70, "amount": 1, "sex": sex, "region": "N"} for sex in "MF"
     ]
     notes = column(value(members, PERIOD, output="notes"), "notes")
     assert notes[:2] == [
         "Columns used: product, age, amount.",
-        "Columns not used: sex, spouse pension.",
+        "Columns not used: sex, region.",
     ]
     assert "One table serves both sexes" in notes[2]
-    assert "Columns not used: spouse pension." in column(value(members, output="notes"), "notes")
+    assert "Columns not used: region." in column(value(members, output="notes"), "notes")
 
 
 def test_the_table_that_names_most_classes_wins_and_a_stack_can_be_typed():

@@ -4,6 +4,7 @@ import argparse
 import io
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -56,16 +57,34 @@ def add_commands(subparsers: Subparsers) -> None:
         metavar="ROLE:HEADER",
         help="roles of unusual headers, as in birth:Geboren; amount:none ignores a column",
     )
+    add(
+        "--labels",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="LABEL:MEANING",
+        help="meanings of codes, as in X:left P:pensioner",
+    )
+    add("--mapping", type=Path, metavar="FILE", help="a table from MORT_COLUMNS, as edited")
     add("-o", "--output", type=Path, help="the CSV file to write (default: standard output)")
     add("--force", action="store_true", help="replace the output file if it exists")
     parser.set_defaults(run=run)
+
+
+def _pairs(words: list[str], example: str) -> dict[str, str]:
+    pairs = [word.partition(":") for word in words]
+    if not all(name and value for name, _, value in pairs):
+        raise XlmortError("Each needs a name, a colon and a value.", f"Write them as in {example}.")
+    return {name.lower(): value for name, _, value in pairs}
 
 
 def run(arguments: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from xlmort.experience.policy_file import read_policy_file
-    from xlmort.experience.study import StudySettings, parse_columns
+    from xlmort.experience.study import StudySettings
+    from xlmort.records.edited_mapping import read_mapping_file
+    from xlmort.records.layout import Said
     from xlmort.tables.files import csv_text, write_csv
     from xlmort.tables.saving import refuse_existing
 
@@ -73,13 +92,18 @@ def run(arguments: argparse.Namespace) -> int:
         if output.exists() and arguments.file.exists() and output.samefile(arguments.file):
             raise XlmortError(f"{output} is the file of policies.", "Choose another output.")
         refuse_existing(output, overwrite=arguments.force)
+    said = replace(
+        read_mapping_file(arguments.mapping) if arguments.mapping else Said(),
+        columns=_pairs(arguments.columns, "birth:Geboren"),
+        labels=_pairs(arguments.labels, "X:left"),
+    )
     settings = StudySettings(
         by=[name.strip() for names in arguments.by for name in names.split(",") if name.strip()],
         start=arguments.start,
         end=arguments.end,
         dates=arguments.dates,
         death_status=arguments.death_status,
-        columns=parse_columns(arguments.columns),
+        said=said,
         skip_impossible=arguments.impossible == "skip",
     )
     # With disable=None, the bar shows only on a terminal.

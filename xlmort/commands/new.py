@@ -31,6 +31,13 @@ def add_commands(subparsers: Subparsers) -> None:
     parser.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help=". or , if DATA does not show which"
     )
+    parser.add_argument(
+        "--mapping",
+        metavar="FILE",
+        type=Path,
+        help="how to read the policies or members: a table from MORT_COLUMNS, or an earlier "
+        "workbook with its Data sheet",
+    )
     parser.add_argument("--force", action="store_true", help="replace the workbook if it exists")
     parser.set_defaults(run=run)
 
@@ -38,6 +45,7 @@ def add_commands(subparsers: Subparsers) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from xlmort.calculator.access import get_values
     from xlmort.calculator.reporting import error_report
+    from xlmort.records.edited_mapping import read_mapping_file
     from xlmort.sheets.file_writer import build
     from xlmort.sheets.layout import WARNING
     from xlmort.sheets.number_formats import as_shown
@@ -52,13 +60,19 @@ def run(arguments: argparse.Namespace) -> int:
     if path.exists() and any(each.exists() and path.samefile(each) for each in arguments.data):
         raise XlmortError(f"{path} is the data, which is never altered.", "Choose another name.")
     tables = read_files(arguments.data, decimal=arguments.decimal) if arguments.data else []
-    workbook = template_workbook(arguments.template, tables)
+    said = read_mapping_file(arguments.mapping) if arguments.mapping else None
+    workbook = template_workbook(arguments.template, tables, said)
     built = build(workbook)
     with atomic_file(path, overwrite=arguments.force) as temporary:
         temporary.write_bytes(built.package)
 
     origin = "; ".join(table.source for table in tables) or "simulated data"
     print(f"Wrote {path}, on {origin}.")
+    if workbook.doubts:
+        print("It has no figures yet, because it is in doubt how to read:")
+        print(*(f"  {doubt}" for doubt in workbook.doubts), sep="\n")
+        print("Put a choice in place of each ? on its Data sheet, or give --mapping FILE.")
+        return 1
     width = max((len(each.label) for each in workbook.headlines), default=0)
     for each in workbook.headlines:
         figure = as_shown(get_values(built.book, each.name)[0][0], each.number_format)

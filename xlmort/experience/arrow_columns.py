@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from xlmort.arrays import IntArray
-from xlmort.experience.records import PolicyColumn
+from xlmort.records.columns import CodedColumn
 
 
 def encode(array: pa.Array) -> tuple[IntArray, pa.Array]:
@@ -13,11 +13,11 @@ def encode(array: pa.Array) -> tuple[IntArray, pa.Array]:
     return np.from_dlpack(encoded.indices).astype(np.int64), encoded.dictionary
 
 
-def distinct_column(array: pa.Array) -> PolicyColumn:
+def distinct_column(array: pa.Array) -> CodedColumn:
     codes, values = encode(array)
-    return PolicyColumn(codes, values.to_pylist())
+    return CodedColumn(codes, values.to_pylist())
 
 
-def plain_column(array: pa.Array) -> PolicyColumn:
+def plain_column(array: pa.Array) -> CodedColumn:
     """For ids, which do not repeat, so that there is nothing to gain by looking for repeats."""
-    return PolicyColumn(np.arange(len(array)), array.to_pylist())
+    return CodedColumn(np.arange(len(array)), array.to_pylist())

@@ -14,8 +14,8 @@ import numpy as np
 
 from xlmort import limits
 from xlmort.arrays import BoolArray, FloatArray, IntArray
-from xlmort.experience.dates import DAYS, LEAP_DAY
 from xlmort.experience.spells import Moments, Spells
+from xlmort.records.dates import DAYS, LEAP_DAY
 
 _SPAN = 1024
 """More than any age, duration or number of years, so that those pack into one integer."""
@@ -76,7 +76,7 @@ class _Ledger:
                 elapsed = np.clip(place, low, high) - low - (has_leap_day & skipped)
                 cell = offset + year
                 for power in range(3):
-                    weight = sign * spells.amount**power
+                    weight = sign * spells.count * spells.amount**power
                     np.add.at(steps[power], cell, weight * (high - low))
                     np.add.at(corrections[power], cell, weight * elapsed)
                     np.add.at(leap_days[power], cell[has_leap_day], weight[has_leap_day])
@@ -100,7 +100,7 @@ class _Ledger:
             age = (last - dead.birth) // self._ticks
             duration = ((last - dead.issue) // self._ticks + 1) * self._by_duration
             values = np.zeros((5, len(last)))
-            values[3], values[4] = 1, dead.amount
+            values[3], values[4] = dead.count, dead.count * dead.amount
             yield _pack(dead.group, last // self._ticks - self.first_year, age, duration), values
 
     def _cohort_keys(self, spells: Spells) -> IntArray:

@@ -8,9 +8,12 @@ import numpy as np
 
 from xlmort import limits
 from xlmort.arrays import BoolArray, IntArray
-from xlmort.errors import XlmortError
-from xlmort.experience.records import PolicyColumn, label
-from xlmort.tables.spelling import class_key, header_key, parse_span, rejoined
+from xlmort.errors import XlmortError, suggest
+from xlmort.records.columns import Column, label
+from xlmort.records.layout import Layout
+from xlmort.records.released import released_role
+from xlmort.records.uses import is_dated
+from xlmort.tables.spelling import class_key, header_key, parse_span, rejoined, usual_name
 
 Class = str | int | float
 _PLAIN_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,14})(\.[0-9]*[1-9])?")
@@ -24,7 +27,7 @@ class Groups:
         self._classes: list[dict[str, tuple[int, Class]]] = [{} for _ in names]
         self._groups: dict[tuple[int, ...], int] = {}
 
-    def assign(self, columns: Sequence[PolicyColumn], wanted: BoolArray) -> IntArray:
+    def assign(self, columns: Sequence[Column], wanted: BoolArray) -> IntArray:
         """The group of each wanted row."""
         codes = [self._codes(n, column, wanted) for n, column in enumerate(columns)]
         combined = np.zeros(int(wanted.sum()), np.int64)
@@ -46,18 +49,18 @@ class Groups:
         spellings = [[spelling for _, spelling in each.values()] for each in self._classes]
         return [[spellings[n][code] for n, code in enumerate(codes)] for codes in self._groups]
 
-    def _codes(self, position: int, column: PolicyColumn, wanted: BoolArray) -> IntArray:
+    def _codes(self, position: int, column: Column, wanted: BoolArray) -> IntArray:
         name, classes = self._names[position], self._classes[position]
-        used = column.codes[wanted]
-        merged = np.zeros(len(column.values), np.int64)
+        codes, values = column.distinct()
+        used, merged = codes[wanted], np.zeros(len(values), np.int64)
         for code in np.flatnonzero(np.bincount(used)).tolist():
-            if isinstance(column.values[code], datetime.date):
+            if isinstance(values[code], datetime.date):
                 raise XlmortError(
                     f"The column {name} holds dates, which cannot be classes.",
                     "If Excel made them from text such as 1-4, format the cells as Text and type "
                     "them again.",
                 )
-            text = label(column.values[code])
+            text = label(values[code])
             key = class_key(name, text)
             merged[code] = classes.setdefault(key, (len(classes), as_class(text)))[0]
             if len(classes) > limits.CLASSES.most:
@@ -66,6 +69,34 @@ class Groups:
                     limits.CLASSES.cure,
                 )
         return merged[used]
+
+
+def grouping_columns(layout: Layout, by: Sequence[str]) -> dict[str, int | None]:
+    """The position of each column that a study is grouped by, or None for one that is derived."""
+    grouping: dict[str, int | None] = {}
+    for name in join_words(by, [*layout.headers, "issue_age", "issue_year"]):
+        derived = released_role(name, layout.use)
+        if usual_name(name) in ("deaths", "exposure"):
+            raise XlmortError(
+                f"The result has its own {usual_name(name)}.", f"Remove {name} from by."
+            )
+        is_derived = derived in ("issue_age", "issue_year") and is_dated(layout)
+        if (
+            derived
+            and is_derived
+            and not any(released_role(x, layout.use) == derived for x in layout.headers)
+        ):
+            grouping[derived] = None
+        elif usual_name(name) not in ("age", "year", "duration"):
+            if (position := layout.find(name)) is None:
+                choices = [*filter(None, layout.headers), "duration"]
+                raise XlmortError(f"No column is called '{name[:60]}'.", suggest(name, choices))
+            header = layout.headers[position]
+            is_unusual = position == layout.roles.get("sex") and usual_name(
+                header
+            ) != "sex" == usual_name(name)
+            grouping["sex" if is_unusual else header] = position
+    return grouping
 
 
 def join_words(words: Sequence[str], headers: Sequence[str]) -> list[str]:

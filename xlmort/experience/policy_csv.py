@@ -20,13 +20,17 @@ from xlmort import limits
 from xlmort.arrays import IntArray
 from xlmort.errors import XlmortError
 from xlmort.experience.arrow_columns import distinct_column, encode, plain_column
-from xlmort.experience.policy_columns import NUMBER_ROLES, ROWS_SEARCHED_FOR_HEADER, find_header
-from xlmort.experience.records import PolicyColumn, is_remark
 from xlmort.experience.study import Study, StudySettings
+from xlmort.records import roles
+from xlmort.records.aside import is_remark
+from xlmort.records.columns import CodedColumn
+from xlmort.records.layout import header_row
+from xlmort.records.uses import read_layout
 from xlmort.tables.files import detect_dialect
 from xlmort.tables.spelling import decimal_mark, parse_marked_number
 
 CHUNK_CHARACTERS = 24_000_000
+_FIRST_ROWS = 500
 _MOST_LINES_IN_A_FIELD = 1_000
 _PLAIN_NUMBERS = {None: r"^[0-9]{1,15}$", ",": r"^[0-9]{1,15}$", ".": r"^[0-9]{1,15}(\.[0-9]+)?$"}
 _Split = tuple[IntArray, list[pa.Array]]
@@ -39,8 +43,10 @@ def read_csv(
     size = path.stat().st_size
     try:
         with path.open("rb") as source, io.TextIOWrapper(source, dialect.encoding) as file:
-            headers, line = _read_header(file, dialect.separator)
-            study = Study(headers, settings)
+            headers, samples, line = read_top(file, dialect.separator)
+            study = Study(
+                read_layout(headers, samples, roles.STUDY, settings.said), samples, settings
+            )
             splitter = _Splitter(study, dialect.separator)
             numbers = _Numbers(decimal, dialect.separator)
             for chunk in _chunks(file):
@@ -62,21 +68,27 @@ def _lines(file: TextIO) -> Iterator[str]:
         yield line
 
 
-def _read_header(file: TextIO, separator: str) -> tuple[list[str], int]:
-    """The headers and the line on which they end, leaving the file just after it."""
+def read_top(file: TextIO, separator: str) -> tuple[list[str], dict[int, CodedColumn], int]:
+    """The headers, the first rows of each column, and the header's line, where the file is left."""
     reader = csv.reader(_lines(file), delimiter=separator, skipinitialspace=True)
     rows, ends = [], []
     try:
-        for row in islice(reader, ROWS_SEARCHED_FOR_HEADER):
+        for row in islice(reader, _FIRST_ROWS):
             rows.append([field.lstrip("\ufeff").strip() for field in row])
             ends.append(reader.line_num)
     except csv.Error as problem:
         raise _bad_quotes(ends[-1] + 1 if ends else 1, problem) from None
-    top = find_header(rows)
+    if (top := header_row(rows, roles.STUDY)) is None:
+        raise XlmortError("There are no policies.", "Give a header row, then a row a policy.")
+    body = [row for row in rows[top + 1 :] if len(row) >= len(rows[top])]
+    samples = {
+        n: CodedColumn(np.arange(len(body)), [row[n] for row in body])
+        for n in range(len(rows[top]))
+    }
     file.seek(0)
     for _ in range(ends[top]):
         file.readline()
-    return rows[top], ends[top]
+    return rows[top], samples, ends[top]
 
 
 def _chunks(file: TextIO) -> Iterator[str]:
@@ -104,7 +116,7 @@ class _Splitter:
 
     def __init__(self, study: Study, separator: str) -> None:
         self._study, self._separator = study, separator
-        self._positions = study.layout.positions
+        self._positions = study.positions
         self._width = len(study.layout.headers)
         self._named_width = max(n for n, name in enumerate(study.layout.headers, 1) if name)
 
@@ -182,7 +194,7 @@ class _Numbers:
     def __init__(self, mark: str | None, separator: str) -> None:
         self._mark, self._separator = mark, separator
 
-    def column(self, array: pa.Array, header: str) -> PolicyColumn:
+    def column(self, array: pa.Array, header: str) -> CodedColumn:
         codes, texts = encode(array)
         if self._mark is None:
             shown = (decimal_mark(text) for text in self._unusual(texts).to_pylist())
@@ -192,7 +204,7 @@ class _Numbers:
         plain = np.from_dlpack(is_plain.cast(pa.uint8())) > 0
         values[plain] = np.from_dlpack(texts.filter(is_plain).cast(pa.float64()))
         values[~plain] = [self._read(text, header) for text in self._unusual(texts).to_pylist()]
-        return PolicyColumn(codes, values.tolist())
+        return CodedColumn(codes, values.tolist())
 
     def _unusual(self, texts: pa.Array) -> pa.Array:
         return texts.filter(pc.invert(pc.match_substring_regex(texts, _PLAIN_NUMBERS[self._mark])))
@@ -211,14 +223,13 @@ class _Numbers:
         return text if number is None else number
 
 
-def _columns(study: Study, arrays: list[pa.Array], numbers: _Numbers) -> dict[int, PolicyColumn]:
-    layout = study.layout
-    role_at = {position: role for role, position in layout.roles.items()}
-    columns = {}
-    for position, array in zip(layout.positions, arrays, strict=True):
-        if role_at.get(position) in NUMBER_ROLES:
-            columns[position] = numbers.column(array, layout.headers[position])
+def _columns(study: Study, arrays: list[pa.Array], numbers: _Numbers) -> dict[int, CodedColumn]:
+    layout, columns = study.layout, {}
+    for position, array in zip(study.positions, arrays, strict=True):
+        reading = layout.readings.get(position)
+        kind = roles.ROLES[reading.role].kind if reading else roles.LABEL
+        if kind in (roles.LABEL, roles.DATE, roles.ID):
+            columns[position] = (plain_column if kind is roles.ID else distinct_column)(array)
         else:
-            read = plain_column if role_at.get(position) == "id" else distinct_column
-            columns[position] = read(array)
+            columns[position] = numbers.column(array, layout.headers[position])
     return columns

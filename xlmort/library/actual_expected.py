@@ -20,7 +20,6 @@ from xlmort.experience.actual_expected import (
 )
 from xlmort.experience.grouping import counts_at_single_ages, group_rows
 from xlmort.experience.groups import join_words
-from xlmort.experience.policy_columns import is_issue_age
 from xlmort.experience.study import AMOUNT_COLUMNS
 from xlmort.library.options.reading import (
     Confidence,
@@ -29,6 +28,8 @@ from xlmort.library.options.reading import (
     RateReading,
     RatesTable,
 )
+from xlmort.records.released import released_role
+from xlmort.records.roles import STUDY
 from xlmort.tables.rates import Rates
 from xlmort.tables.reading.axes import read_years
 from xlmort.tables.reading.double_counting import refuse_double_counting
@@ -124,7 +125,11 @@ def actual_to_expected(
         columns["missing_rows"] = group_sums(groups, counts.missing.astype(float))
     classes = zip(*grouping.classes, ["Total"] * len(factors), strict=True)
     nothing = not_available("No deaths are expected in this group, so it has no ratio.")
-    return Report([*grouping.names, *columns], [*classes, *columns.values()], nothing)
+    # What the study had to say must not be lost when formulas are nested.
+    checks = [header for header in table.names if header.startswith("CHECK: ")]
+    return Report(
+        [*grouping.names, *columns], [*classes, *columns.values()], nothing, checks=checks
+    )
 
 
 @formula(Category.EXPERIENCE, '=MORT_CALIBRATE(Experience, MORT_FITTED(Fit), "sex=F; age=55-89")')
@@ -172,7 +177,7 @@ def _rates_by_row(counts: Counts, age: IntArray, rates: Rates) -> FloatArray:
     duration = issue_age = None
     if rates.select is not None and table.has("duration"):
         duration = _whole_numbers(table, "duration", 1)
-        if name := next(filter(is_issue_age, table.names), None):
+        if name := next((x for x in table.names if released_role(x, STUDY) == "issue_age"), None):
             issue_age = _whole_numbers(table, name, 0)
     rate = np.zeros(len(age))
     rate[exposed] = expected_rates(rates, age[exposed], year, duration, issue_age)

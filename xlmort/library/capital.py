@@ -18,8 +18,10 @@ from xlmort.library.options.lives import OneInterest, Perspective
 from xlmort.library.options.portfolio import BookOptions, Policies, RatesByClass, ValuationYear
 from xlmort.library.options.projection import Paths, Shown, SimulatedModel, SimulatedProjection
 from xlmort.library.options.reading import FittedExperience, Year, experience_of
+from xlmort.library.options.records import MappingTable
 from xlmort.life.survival import Survival
 from xlmort.pricing import capital
+from xlmort.pricing.book.notes import unused_by
 from xlmort.pricing.capital_notes import capital_notes, sample_notes, unconverged_notes
 from xlmort.pricing.interest import FlatRate
 from xlmort.pricing.paths import value_on_forecasts
@@ -206,6 +208,7 @@ class LongevityOptions(Options):
 @formula(
     Category.PRICING,
     '=MORT_LONGEVITY(Portfolio, Rates, 0.04, Fit, , 2027, "product=annuity; paths=200")',
+    options_before="mapping",
 )
 def longevity(
     policies: Policies,
@@ -214,6 +217,7 @@ def longevity(
     forecast: SimulatedModel,
     female_forecast: SimulatedModel | None = None,
     year: ValuationYear | None = None,
+    mapping: MappingTable | None = None,
     *,
     summary: LongevityOptions,
     show: Shown = "summary",
@@ -237,13 +241,13 @@ def longevity(
     >>> list(xlmort.longevity(members, rates, 0.04, fit, year=2027, paths=100).columns)
     ['total', 'trend', 'chance']
     """
-    given = terms.read(policies, rates, interest, year)
+    given = terms.read(policies, rates, interest, year, mapping)
     given.book.refuse_faults()
     models = [projection.model(each, group) for each in (forecast, female_forecast) if each]
     paths, seed = simulation.paths, simulation.seed
     shares = () if show == "paths" else summary.quantiles
     terms.refuse_unused()
-    faults = Faults(len(given.book.columns))
+    faults = Faults(len(given.book.table))
     found, notes = value_on_forecasts(
         given.book.portfolio,
         given.assumptions,
@@ -261,7 +265,7 @@ def longevity(
         "chance": found.central + found.chance,
     }
     if show == "paths":
-        return Report.of({"path": range(1, paths + 1), **values})
+        return Report.of({"path": range(1, paths + 1), **values}).leaving(unused_by(given.book))
     labels = ["central", "mean", "sd", *map(_label, shares), "paths", "seed"]
     statistics = [
         [
@@ -273,7 +277,7 @@ def longevity(
         for x in values.values()
     ]
     rows = [*zip(labels, *statistics, strict=True), *(("note", line) for line in in_lines(notes))]
-    return Report.from_rows([["statistic", *values], *rows])
+    return Report.from_rows([["statistic", *values], *rows]).leaving(unused_by(given.book))
 
 
 def _label(share: float) -> str:

@@ -12,7 +12,6 @@ from xlmort.errors import XlmortError, listing, spans
 from xlmort.experience.policy_table import read_policies
 from xlmort.experience.study import StudySettings
 from xlmort.experience.ungrouping import ungroup_experience, ungroup_rates
-from xlmort.library.options.portfolio import ColumnRoles, DateOrder
 from xlmort.library.options.reading import (
     Ages,
     ExperienceReading,
@@ -22,6 +21,7 @@ from xlmort.library.options.reading import (
     WholeAge,
     Years,
 )
+from xlmort.library.options.records import MappingTable, RecordOptions
 from xlmort.tables.rates import q_from_m
 from xlmort.tables.reading.axes import is_open_age
 from xlmort.tables.reading.grid import AgeYearGrid, read_grid
@@ -39,23 +39,25 @@ _Names = Annotated[str | Sequence[str], Words()]
 class StudyOutput(Options):
     """
     Args:
-        output: experience, or notes: the time covered and what was counted.
+        output: experience, or notes: the time covered, and the columns used and not used.
     """
 
     output: Literal["experience", "notes"] = "experience"
 
 
-@formula(Category.EXPERIENCE, '=MORT_EXPOSE(Policies, "Sex Smoker.Status")')
+@formula(
+    Category.EXPERIENCE, '=MORT_EXPOSE(Policies, "Sex Smoker.Status")', options_before="mapping"
+)
 def expose(
     policies: Source,
     by: _Names | None = None,
+    mapping: MappingTable | None = None,
     *,
     start: datetime.date | str | None = None,
     end: datetime.date | str | None = None,
     impossible: Literal["refuse", "list", "skip"] = "refuse",
-    dates: DateOrder | None = None,
     death_status: _Names | None = None,
-    columns: ColumnRoles | None = None,
+    reading: RecordOptions,
     shown: StudyOutput,
     where: Filters,
 ) -> Report:
@@ -81,9 +83,9 @@ def expose(
         by=words_of(by or ()),
         start=start,
         end=end,
-        dates=dates,
+        dates=reading.dates,
         death_status=words_of(death_status or ()),
-        columns={role: str(header) for role, header in (columns or {}).items()},
+        said=reading.said(mapping),
         skip_impossible=impossible == "skip",
     )
     study = read_policies(policies, settings, where)
@@ -99,7 +101,7 @@ def expose(
         experience = study.finish()
     if shown.output == "notes":
         return Report.of_notes(experience.notes)
-    return Report.of(experience.columns)
+    return Report.of(experience.columns).leaving(experience.unused, experience.checks)
 
 
 @formula(Category.FITTING, "=MORT_EXPERIENCE(DeathGrid, ExposureGrid)")

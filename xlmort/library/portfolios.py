@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from xlmort.experience.actual_expected import group_sums
 from xlmort.library.options.contracts import Money
 from xlmort.library.options.lives import OneInterest
 from xlmort.library.options.portfolio import BookOptions, Policies, RatesByClass, ValuationYear
-from xlmort.pricing.book.notes import book_notes
+from xlmort.library.options.records import MappingTable
+from xlmort.pricing.book.notes import book_notes, unused_by
 from xlmort.pricing.book.reading import PolicyBook
 from xlmort.pricing.flows import BENEFITS, EXPENSES, PREMIUMS, SPOUSES, net
 from xlmort.pricing.scenarios import BEST_ESTIMATE, STRESSES, Scenario, wellness_scenario
@@ -22,8 +23,7 @@ from xlmort.pricing.valuation import PortfolioValue, modified_duration, value_po
 from xlmort.tables.columns import combinations
 from xlmort.tables.report import Column, Report, not_available
 from xlmort.tables.spelling import words_of
-from xlmort.tables.table import Table
-from xlmort.tables.values import as_error
+from xlmort.tables.values import Cell, as_error
 from xlmort.wording import phrase
 
 _NO_DURATION = not_available("A reserve of 0 has no duration.")
@@ -54,12 +54,13 @@ class ValueOptions(Options):
     wellness: float | None = None
     wellness_cost: Money = 0
 
-    def headers(self, table: Table) -> list[str]:
-        """One header may have spaces in it."""
-        names = words_of(by := self.by or ())
-        if isinstance(by, str) and not all(map(table.has, names)) and table.has(by):
+    def headers(self, book: PolicyBook) -> list[str]:
+        """One header may have spaces in it, and a role stands for its column."""
+        names, layout = words_of(by := self.by or ()), book.records.layout
+        if isinstance(by, str) and not all(map(book.table.has, names)) and book.table.has(by):
             names = [by]
-        return [table.header(name) for name in names]
+        found = ((name, layout.find(name)) for name in names)
+        return [book.table.header(x) if n is None else layout.headers[n] for x, n in found]
 
     def scenario(self) -> Scenario:
         if self.stress and self.wellness is not None:
@@ -79,13 +80,16 @@ class ValueOptions(Options):
 
 
 @formula(
-    Category.PRICING, '=MORT_VALUE(Portfolio, Rates, 0.04, 2027, "by=product; stress=longevity")'
+    Category.PRICING,
+    '=MORT_VALUE(Portfolio, Rates, 0.04, 2027, "by=product; stress=longevity")',
+    options_before="mapping",
 )
 def value(
     policies: Policies,
     rates: RatesByClass,
     interest: OneInterest,
     year: ValuationYear | None = None,
+    mapping: MappingTable | None = None,
     *,
     output: _Output | None = None,
     shown: ValueOptions,
@@ -104,10 +108,10 @@ def value(
     >>> xlmort.value(policies, rates, 0.05)["reserve"].round(1).tolist()
     [13549.8]
     """
-    given = terms.read(policies, rates, interest, year)
-    book, table = given.book, given.book.columns.table
+    given = terms.read(policies, rates, interest, year, mapping)
+    book, table = given.book, given.book.table
     output = output or ("totals" if shown.gives("by") else "policies")
-    by = shown.headers(table) if output in ("totals", "notes") else []
+    by = shown.headers(book) if output in ("totals", "notes") else []
     scenario, sensitivity = shown.scenario(), output != "cashflows" and shown.sensitivity
     shown.refuse_unused()
     if output == "notes":
@@ -128,9 +132,10 @@ def value(
     book.place_faults(faults)
     if output != "policies" or book.faults.failed.all():
         book.refuse_faults()
-    has_spouses = bool((book.portfolio.spouse > 0).any())
+    has_spouses = bool(((book.portfolio.spouse > 0) & (book.portfolio.count > 0)).any())
+    unused = unused_by(book, by)
     if output == "cashflows":
-        return _cash_flows(valuation, given.assumptions.year, has_spouses)
+        return _cash_flows(valuation, given.assumptions.year, has_spouses).leaving(unused)
     values = {**_flows(valuation.values), "reserve": valuation.reserve}
     if shown.stress:
         values["increase"] = valuation.change
@@ -140,7 +145,9 @@ def value(
         values["of_which_spouses"] = valuation.values[SPOUSES]
     if sensitivity:
         values["lower"], values["higher"] = valuation.shifted
-    return _totals(table, by, values) if output == "totals" else _by_policy(book, values)
+    return (_totals(book, by, values) if output == "totals" else _by_policy(book, values)).leaving(
+        unused
+    )
 
 
 def _flows(values: FloatArray) -> dict[str, FloatArray]:
@@ -164,17 +171,19 @@ def _shown(values: dict[str, FloatArray]) -> dict[str, Column]:
 
 def _by_policy(book: PolicyBook, values: dict[str, FloatArray]) -> Report:
     """Under each policy's own number, or else its place below the header."""
-    table, role = book.columns.table, book.identifying_role
+    table, role = book.table, book.identifying_role
     names: Column = (table.positions - table.header_position).astype(float)
     if role is not None:
-        given = table.cells(book.columns.roles[role])
+        given = cast("list[Cell]", book.records.column(role).cells())
         names = [x if type(x) is str and x[:1] != "#" else as_error(x) or x for x in given]
     shown = _shown(values)
     header = [role or "row", *shown]
     return Report(header, [names, *shown.values()], about=table, failed=book.faults.problems)
 
 
-def _totals(table: Table, by: list[str], values: dict[str, FloatArray]) -> Report:
+def _totals(book: PolicyBook, by: list[str], values: dict[str, FloatArray]) -> Report:
+    """`policies` counts those in force."""
+    table = book.table
     if len(set(by)) < len(by):
         raise option_error("by", "a column is named twice.", "Keep one.")
     factors = [table.factor(name) for name in by]
@@ -186,9 +195,11 @@ def _totals(table: Table, by: list[str], values: dict[str, FloatArray]) -> Repor
     ]
     sums = {
         name: group_sums(group if by else None, each)
-        for name, each in {"policies": np.ones(len(table)), **values}.items()
+        for name, each in {"policies": book.portfolio.count, **values}.items()
     }
-    shown = _shown(sums) | {"policies": sums["policies"].astype(np.int64)}
+    shown = _shown(sums)
+    if not (sums["policies"] % 1).any():
+        shown["policies"] = sums["policies"].astype(np.int64)
     return Report([*(by or ["group"]), *shown], [*(labels or [["Total"]]), *shown.values()])
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.life.survival import Survival
-from xlmort.pricing.annuities import Annuity
+from xlmort.pricing.annuities import ARREARS, DUE, Annuity
 from xlmort.pricing.assurances import DEATH, ENDOWMENT, PURE, Assurance
 from xlmort.pricing.interest import FlatRate, Interest
 from xlmort.pricing.payments import Contract, Payments
@@ -24,7 +24,7 @@ _DAY_COUNT_SLACK = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Policies of one product and frequency, with their lives. All have a spouse, or none has."""
+    """Policies alike in product, frequency, timing and having a spouse, with their lives."""
 
     policies: Portfolio
     lives: Survival
@@ -84,7 +84,7 @@ def contracts(
         inflation = assumptions.expense_inflation
         upkeep = Annuity(policies.defer + term, escalation=inflation, elapsed=elapsed)
         parts.append((EXPENSES, upkeep, expense))
-    return parts
+    return [(kind, contract, units * policies.count) for kind, contract, units in parts]
 
 
 def flows(
@@ -134,7 +134,7 @@ def _annuities(
     policies = batch.policies
     annuity = Annuity(
         term,
-        assumptions.annuity_timing,
+        ARREARS if policies.arrears[0] else DUE,
         int(policies.frequency[0]),
         defer=policies.defer,
         guarantee=_from_anniversary(policies.guarantee, policies.elapsed),

@@ -17,6 +17,7 @@ from xlmort.limits import Limit
 from xlmort.models.fit import Fit
 from xlmort.pricing.book.classes import ClassRates
 from xlmort.pricing.flows import Batch, net, present_values
+from xlmort.pricing.per_life import for_lives
 from xlmort.pricing.portfolio import Assumptions, Portfolio
 from xlmort.pricing.scenarios import BEST_ESTIMATE, Scenario
 from xlmort.pricing.valuation import in_batches, value_portfolio
@@ -69,7 +70,11 @@ def value_on_forecasts(
             "Leave it out, or use " + function("basis") + ".",
             where="female_forecast",
         )
-    youngest = float(np.append(portfolio.age, portfolio.spouse_age[portfolio.spouse > 0]).min())
+    in_force = portfolio.count > 0
+    if not in_force.any():
+        raise XlmortError("no policy is in force.", "Check the statuses.", where="policies")
+    spouses = portfolio.spouse_age[in_force & (portfolio.spouse > 0)]
+    youngest = float(np.append(portfolio.age[in_force], spouses).min())
     ratios = [path_ratios(*each, youngest, assumptions.year, paths, seed) for each in models]
     found = value_on_paths(portfolio, assumptions, [ratios[n] for n in followed], faults, seed)
     notes = ["The risk that the basis is wrong for these lives today is not included."]
@@ -77,7 +82,7 @@ def value_on_forecasts(
         notes.append("Both forecasts use the same random numbers, so the sexes move together.")
     if youngest < (first := max(int(model.ages[0]) for model, _ in models)):
         notes.append(f"Below age {first}, rates move as they do at the first age forecast.")
-    if len(portfolio.age) > STRATA:
+    if in_force.sum() > STRATA:
         notes.append(f"About {STRATA} policies stand for the others on each path.")
     return found, notes
 
@@ -98,8 +103,12 @@ def value_on_paths(
     if faults.reasons:
         return PathValues(central, expected, own_luck)
 
+    if not (in_force := portfolio.count > 0).all():
+        portfolio, exposure = for_lives(portfolio, np.flatnonzero(in_force)), exposure[in_force]
     stratum, chosen = _strata(portfolio, exposure)
-    sizes, sums, squares = (np.bincount(stratum, exposure**power) for power in (0, 1, 2))
+    sizes, sums = np.bincount(stratum, portfolio.count), np.bincount(stratum, exposure)
+    # The lives of one row die independently.
+    squares = np.bincount(stratum, exposure**2 / portfolio.count)
     random = np.random.default_rng([seed, 3])
 
     def reserves(batch: Batch) -> FloatArray:
@@ -111,7 +120,7 @@ def value_on_paths(
             lives = _on_paths(batch.take(np.full(count, place)), assumptions, paths)
             values = reserves(lives)
             luck = reserves(_dying_at_random(lives, random)) - values
-            if sizes[own := stratum[row]] == 1:
+            if sizes[own := stratum[row]] == 1 == portfolio.count[row]:
                 expected += values - usual[place]
                 own_luck += luck
             elif exposure[row]:

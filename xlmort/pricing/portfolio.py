@@ -8,7 +8,6 @@ import numpy as np
 
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.life.basis import Basis
-from xlmort.pricing.annuities import DUE
 from xlmort.pricing.interest import Interest
 from xlmort.pricing.per_life import INSTANT
 
@@ -26,16 +25,20 @@ class Portfolio:
     `amount` is the sum assured or the yearly annuity, which grows by `revaluation` until it starts;
     `premium` and `expense` are yearly; `frequency` is of annuity and premium alike. `spouse` is the
     share of the annuity that a surviving spouse gets, times the chance that there is one.
+    `count` is how many such policies the entry stands for, which is 0 for one that has ended.
+    `arrears` is 1 for an annuity that is paid in arrears.
     """
 
     product: IntArray
     table: IntArray
+    count: FloatArray
     age: FloatArray
     amount: FloatArray
     term: FloatArray
     premium: FloatArray
     pay_years: FloatArray
     frequency: FloatArray
+    arrears: FloatArray
     loading: FloatArray
     duration: FloatArray
     defer: FloatArray
@@ -69,7 +72,6 @@ class Assumptions:
     interest: Interest
     year: int | None = None
     select: bool = False
-    annuity_timing: str = DUE
     immediate_claims: bool = False
     expense_inflation: float = 0.0
     spouse_at_death: bool = False

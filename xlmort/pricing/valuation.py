@@ -66,7 +66,8 @@ def value_portfolio(
     values, change = np.zeros((len(FLOWS), size)), np.zeros(size)
     shifted = np.zeros((2, size * sensitivity))
     yearly = np.zeros((len(FLOWS) + 1, _LONGEST_RUN_OFF))
-    for rows, batch in in_batches(portfolio, assumptions, np.flatnonzero(sound), faults):
+    in_force = np.flatnonzero(sound & (portfolio.count > 0))
+    for rows, batch in in_batches(portfolio, assumptions, in_force, faults):
         if whole and (faults.reasons or not sound.all()):
             break
         loaded = batch.loaded(BEST_ESTIMATE)
@@ -150,6 +151,7 @@ def _alike(
         select_year,
         portfolio.product,
         np.nan_to_num(portfolio.frequency),
+        portfolio.arrears,
         portfolio.defer > 0,
         np.where(portfolio.spouse > 0, portfolio.spouse_table + 1, 0),
     ]

@@ -1,5 +1,6 @@
 """A function's result as a number, an array, a Series, a DataFrame or a model."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,7 @@ from xlmort.tables.frames import is_pandas
 from xlmort.tables.rates import Rates
 from xlmort.tables.report import Report, RowValues
 from xlmort.tables.table import Table
+from xlmort.wording import in_python, worded
 
 TYPES: dict[object, str] = {
     float: "float",
@@ -35,13 +37,24 @@ def as_python(result: Any, arguments: Mapping[str, Any]) -> Any:
             return _beside(result, arguments[result.table.argument.name])
         case Report(about=Table() as table):
             _refuse_failures(result.failed)
-            frame, given = result.to_frame(), arguments[table.argument.name]
+            frame, given = _with_attrs(result), arguments[table.argument.name]
             return frame.set_axis(given.index[_places(table)]) if is_pandas(given) else frame
+        case Report():
+            return _with_attrs(result)
         case Block():
             # Rounded as a sheet stores it, so that both give the same numbers to the last digit.
             return FittedModel(result.to_cells())
         case _:
             return in_pandas(result)
+
+
+def _with_attrs(result: Report) -> Any:
+    frame, checks = result.to_frame(), [worded(each, in_python) for each in result.checks]
+    if result.unused is not None:
+        frame.attrs |= {"unused_columns": list(result.unused), "checks": checks}
+    for check in checks:
+        warnings.warn(check, stacklevel=4)
+    return frame
 
 
 def _refuse_failures(problems: Mapping[int, XlmortError]) -> None:

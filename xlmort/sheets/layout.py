@@ -75,6 +75,7 @@ STYLES: Mapping[str, Style] = {
     "heading": Style(bold=True, size=12, colour=NAVY, border="bottom"),
     "caption": Style(bold=True, size=12, colour=NAVY),
     "input": Style(colour="#0000FF", fill="#FFF8DC", border="box", align="right"),
+    "choice": Style(colour="#0000FF", fill="#FFF8DC", border="box", align="left", indent=1),
     "long input": Style(colour="#0000FF", fill="#FFF8DC", border="box", align="left", wrap=True),
     "verdict": Style(bold=True, size=18, border="box", align="center"),
     "result": Style(bold=True, align="right"),
@@ -254,7 +255,8 @@ class Workbook:
     If a file must not hold its own results, it holds those of `cached_as`, which has formulas in
     the same cells, and Excel calculates it on opening.
 
-    `notes` names the cells of text that must be read with the headlines.
+    `notes` names the cells of text that must be read with the headlines. While there are
+    `doubts` about how its data is to be read, it has no figures.
     """
 
     title: str
@@ -262,6 +264,7 @@ class Workbook:
     headlines: Sequence[Headline] = ()
     cached_as: "Workbook | None" = None
     notes: Sequence[str] = ()
+    doubts: Sequence[str] = ()
 
 
 def quoted(text: str) -> str:

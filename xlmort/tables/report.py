@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
@@ -42,6 +42,8 @@ class Report:
     """Columns under a header. Where a number is NaN, a sheet shows `missing`.
 
     With `about`, there is a row for each row of that table. Those in `failed` have only a label.
+    `unused` are the columns of some records that were not read. `checks` must be seen: a sheet
+    shows each as the header of an empty column, and Python warns.
     """
 
     header: Sequence[Cell]
@@ -49,6 +51,8 @@ class Report:
     missing: Cell = None
     about: Table | None = None
     failed: Mapping[int, XlmortError] = field(default_factory=dict)
+    unused: Sequence[str] | None = None
+    checks: Sequence[str] = ()
 
     @classmethod
     def of(cls, columns: Mapping[str, Iterable[object]], missing: Cell = None) -> Self:
@@ -93,11 +97,17 @@ class Report:
         more = range(2, max(map(len, body)) - len(header) + 1)
         return cls.from_rows([[*header, "note", *(f"note {number}" for number in more)], *body])
 
+    def leaving(self, unused: Sequence[str], checks: Sequence[str] = ()) -> Self:
+        return replace(self, unused=unused, checks=checks)
+
     def to_rows(self) -> Rows:
         """The header, then the rows."""
         rows = [list(self.header), *map(list, zip(*map(self._cells, self.columns), strict=True))]
         for row, problem in self.failed.items():
             rows[row + 1][1:] = [CellError("#VALUE!", str(problem))] * (len(self.header) - 1)
+        if self.checks:
+            rows = [row + [""] * len(self.checks) for row in rows]
+            rows[0][len(self.header) :] = [check[:LONGEST_TEXT] for check in self.checks]
         return rows
 
     def to_frame(self) -> "pd.DataFrame":

@@ -31,7 +31,7 @@ from xlmort.sheets.pages.scores import ScoringSource, score_page
 from xlmort.sheets.pages.simulate import simulate_page
 from xlmort.sheets.pages.smooth import smooth_selection
 from xlmort.sheets.pages.sources import ExperienceSource, FitSource, RatesSource
-from xlmort.sheets.pages.study import StudySource, study_page
+from xlmort.sheets.pages.study import StudySource, study_pages
 from xlmort.sheets.templates import TEMPLATES, template_workbook
 from xlmort.sheets.templates.pension import scheme_sheets
 from xlmort.tables.values import Rows
@@ -80,7 +80,7 @@ _DATA = (
         "PivotTableInsert",
         "Works out deaths and exposures, and compares actual deaths with expected. Click in a "
         "table of policies, or of deaths and exposures, first.",
-        _page(study_page, StudySource.read, "Policies", "Experience"),
+        _page(study_pages, StudySource.read, "Policies", "Experience"),
     ),
     Button(
         "smooth",

@@ -1,9 +1,7 @@
 """The sheets that the Import button writes: one for each table in the chosen files."""
 
-import csv
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 
 from xlmort.cells.addresses import Area
@@ -33,11 +31,10 @@ def imported_sheets(paths: Sequence[Path]) -> list[Sheet]:
 
 def _large_policy_headers(path: Path) -> list[str] | None:
     """The headers of a Parquet file, or of a large text file of policies."""
-    from xlmort.experience.policy_columns import (
-        ROWS_SEARCHED_FOR_HEADER,
-        find_header,
-        find_layout,
-    )
+    from xlmort.experience.policy_csv import read_top
+    from xlmort.records.layout import Said
+    from xlmort.records.roles import STUDY
+    from xlmort.records.uses import can_be_studied, read_layout
 
     with path.open("rb") as file:
         start = file.read(4)
@@ -54,15 +51,12 @@ def _large_policy_headers(path: Path) -> list[str] | None:
     ):
         return None
     dialect = detect_dialect(path)
-    with path.open(encoding=dialect.encoding, newline="") as text:
+    with path.open(encoding=dialect.encoding) as text:
         try:
-            reader = csv.reader(text, delimiter=dialect.separator)
-            rows = list(islice(reader, ROWS_SEARCHED_FOR_HEADER))
-            headers = [header.strip("\ufeff ") for header in rows[find_header(rows)]]
-            find_layout(headers, (), {})
-        except (csv.Error, XlmortError):
+            headers, samples, _ = read_top(text, dialect.separator)
+        except XlmortError:
             return None
-    return headers
+    return headers if can_be_studied(read_layout(headers, samples, STUDY, Said())) else None
 
 
 def _experience_of(path: Path, headers: Sequence[str]) -> FileTable:

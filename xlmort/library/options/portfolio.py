@@ -9,21 +9,22 @@ from xlmort.errors import XlmortError, listing
 from xlmort.library.options.contracts import ADVANCE_OR_ARREARS, YEAR_END, Money, Rate
 from xlmort.library.options.lives import BasisOptions
 from xlmort.library.options.reading import WholeAge, Year
+from xlmort.library.options.records import RecordOptions
 from xlmort.pricing.book.ages import first_year_of_rates, valuation_date
 from xlmort.pricing.book.classes import ClassRates, unstacked
-from xlmort.pricing.book.headers import naming_column
 from xlmort.pricing.book.reading import ASSUMABLE, BookSettings, PolicyBook, read_book
 from xlmort.pricing.interest import Interest
 from xlmort.pricing.portfolio import Assumptions
+from xlmort.records.reading import read_records
+from xlmort.records.roles import VALUATION
 from xlmort.tables.source import Source
 
 _WIDEST_AGE_GAP = 30
 
 Policies = Annotated[
     Source,
-    "Columns product, age or date of birth, and amount or pension; as needed term, premium, "
-    "pay_years, frequency, loading, duration, defer, start_age, revaluation, guarantee, "
-    "escalation, spouse, spouse_age, spouse_sex, married, lapse, expense.",
+    "A header row, then a row a policy or member: its product, age or date of birth, and amount "
+    "or pension, with any other terms. `columns()` shows how each column is read.",
 ]
 RatesByClass = Annotated[
     Source,
@@ -32,17 +33,6 @@ RatesByClass = Annotated[
 ]
 ValuationYear = Annotated[
     Year, "The year of valuation, if the rates vary by year. Default: that of the day after date."
-]
-DateOrder = Annotated[
-    Literal["dmy", "mdy"],
-    "The order in text such as 01/02/2020: dmy or mdy. Default: as a day above 12 shows, or else "
-    "refused.",
-]
-ColumnRoles = Annotated[
-    dict[str, Any],
-    Pairs({"birth": "Geboren"}, "a role and a header, with a colon between"),
-    'Roles of unusual headers, as in `{"birth": "Geboren", "amount": "Rente"}`. The header none '
-    "does without a role. Default: by usual names.",
 ]
 
 
@@ -55,7 +45,7 @@ class BookToValue:
     tables: list[ClassRates]
 
 
-class BookOptions(BasisOptions):
+class BookOptions(BasisOptions, RecordOptions):
     """
     Args:
         date: The valuation date, at which dates of birth give ages.
@@ -71,8 +61,6 @@ class BookOptions(BasisOptions):
     """
 
     date: datetime.date | str | None = None
-    dates: DateOrder | None = None
-    columns: ColumnRoles | None = None
     assume: Annotated[
         dict[str, Any] | None,
         Pairs({"frequency": 12}),
@@ -89,39 +77,39 @@ class BookOptions(BasisOptions):
     duration: WholeAge | Literal["ultimate"] | None = None
 
     def read(
-        self, policies: Source, rates: Source, interest: Interest, year: int | None
+        self,
+        policies: Source,
+        rates: Source,
+        interest: Interest,
+        year: int | None,
+        mapping: Source | None = None,
     ) -> BookToValue:
         settings = BookSettings(
             date=None if self.date is None else valuation_date(self.date, self.dates),
             date_order=self.dates,
-            columns={role: str(header) for role, header in (self.columns or {}).items()},
-            assumed=self.assume or {},
             age_gap=self.age_gap,
             lapse=self.lapse,
             expense=self.expense,
+            arrears=self.timing == "arrears",
             select=not self.gives("duration"),
         )
-        table = self.where.table(policies, (naming_column(policies, settings.columns),))
+        lives = read_records(policies, VALUATION, self.said(mapping, self.assume), self.where)
         tables = []
         if self.column is None:
             # A filter on the policies' own class must leave the spouses their tables.
             filters = self.choice(rates).filters
-            tables = unstacked(rates, self.per, filters, table, settings.columns)
+            tables = unstacked(rates, self.per, filters, lives)
         tables = tables or [ClassRates({}, self.rates(rates))]
         assumptions = Assumptions(
             [self.of(each.rates) for each in tables],
             interest,
             _year_of_valuation(year, settings.date),
             select=settings.select,
-            annuity_timing=self.timing,
             immediate_claims=self.claims == "immediate",
             expense_inflation=self.expense_inflation,
             spouse_at_death=self.spouse_from == "death",
         )
-        book = read_book(table, tables, settings)
-        for name in filter(table.has, self.where.wanted):
-            book.columns.used.setdefault(table.header(name), "filter")
-        return BookToValue(book, assumptions, tables)
+        return BookToValue(read_book(lives, tables, settings), assumptions, tables)
 
 
 def _year_of_valuation(year: int | None, date: datetime.date | None) -> int | None:

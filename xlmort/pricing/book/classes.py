@@ -1,20 +1,17 @@
-"""Tables of rates for classes of lives, stacked in one table, and the table that each life gets.
+"""Tables of rates for classes of lives, stacked in one table.
 
-A blank class in the stack stands for any. Where several tables fit, that which names the most
-classes wins.
+A blank class in the stack stands for any.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from xlmort.arrays import BoolArray, IntArray
-from xlmort.errors import XlmortError, listing
+from xlmort.errors import XlmortError
 from xlmort.limits import RESULT_CELLS, Limit
-from xlmort.pricing.book.columns import BookColumns
-from xlmort.pricing.book.headers import spouse_key
-from xlmort.pricing.book.members import FEMALE, MALE, sexes
+from xlmort.records.classes import closeness
+from xlmort.records.reading import RecordTable
 from xlmort.tables import outline
 from xlmort.tables.columns import combinations
 from xlmort.tables.rates import Rates
@@ -45,7 +42,7 @@ class ClassRates:
 
     @property
     def is_for_women(self) -> bool:
-        return _keys(self).get("sex") == FEMALE
+        return _keys(self).get("sex") == "F"
 
     def within(self, classes: Mapping[str, str]) -> "ClassRates":
         """The same rates, for those of their lives that are also in `classes`."""
@@ -93,13 +90,12 @@ def unstacked(
     source: Source,
     per: int | None,
     filters: Mapping[str, str],
-    lives: Table | None = None,
-    roles: Collection[str] = (),
+    lives: RecordTable | None = None,
 ) -> list[ClassRates]:
     """The tables in a stack, or none if the source has no column of classes.
 
     Given the `lives`, a column is one of classes only if they have it too, under its own
-    name or as one of `roles`. Otherwise it is one if it comes before the ages.
+    name or in its role. Otherwise it is one if it comes before the ages.
     """
     found = (outline.header_naming(source.rows, ("age", measure)) for measure in "qm")
     if source.rates is not None or all(header is None for header in found):
@@ -112,7 +108,7 @@ def unstacked(
     if lives is None:
         names = [name for name in names if table.index(name) < table.index("age")]
     else:
-        names = [name for name in names if lives.has(name) or usual_name(name) in roles]
+        names = [name for name in names if lives.layout.find(name) is not None]
         names = [name for name in names if not _only_describes(table, name, lives)]
     factors = {name: table.factor(name) for name in names}
     group, examples = combinations([each.codes for each in factors.values()], len(table))
@@ -129,92 +125,21 @@ def unstacked(
     return tables
 
 
-def _only_describes(rates: Table, name: str, lives: Table) -> bool:
+def _only_describes(rates: Table, name: str, lives: RecordTable) -> bool:
     """Whether all the rates have one label that is no class: `Unisex`, or a remark after them."""
     label, *others = rates.factor(name).classes
     if others:
         return False
     if usual_name(name) == "sex":
-        return class_key(name, label) not in (MALE, FEMALE)
+        return class_key(name, label) not in ("M", "F")
     if header_key(label) in _EVERYONE:
         return True
-    if rates.index(name) < rates.index("age") or not lives.has(name):
+    if rates.index(name) < rates.index("age"):
         return False
-    return class_key(name, label) not in {class_key(name, x) for x in lives.factor(name).classes}
-
-
-def own_tables(columns: BookColumns, tables: Sequence[ClassRates]) -> IntArray:
-    """The position in `tables` of each policy's table."""
-    classes = {name: _own_classes(columns, name) for name in _names(tables)}
-    return _matched(columns, tables, classes, ~columns.faults.failed, "")
-
-
-def spouses_tables(
-    columns: BookColumns, tables: Sequence[ClassRates], has_one: BoolArray
-) -> IntArray:
-    """A spouse is of the other sex and of the member's other classes, unless columns say not."""
-    classes = {}
-    for name in _names(tables):
-        header = columns.roles.get("spouse_sex") if name == "sex" else None
-        spelt = (x for x in columns.table.names if spouse_key(x) == f"spouse{header_key(name)}")
-        stated, keys = np.zeros(len(columns), np.int64), [""]
-        if header := header or next(spelt, None):
-            stated, labels = columns.classes(header, f"spouse_{name}")
-            keys = [class_key(name, label) for label in labels]
-        is_blank = np.array([not key for key in keys])[stated]
-        if name == "sex":
-            usual, others = (sexes(columns, has_one & is_blank) > 0) * 1, [MALE, FEMALE]
-        else:
-            usual, others = _own_classes(columns, name)
-        classes[name] = np.where(is_blank, usual + len(keys), stated), [*keys, *others]
-    return _matched(columns, tables, classes, has_one, "the spouse's class, ")
-
-
-def _names(tables: Sequence[ClassRates]) -> list[str]:
-    return list(dict.fromkeys(name for table in tables for name in _keys(table)))
+    position = lives.layout.find(name)
+    classes = [] if position is None else lives.columns[position].factor(name).classes
+    return not closeness(lives.layout, position, name, label, classes).any()
 
 
 def _keys(table: ClassRates) -> dict[str, str]:
     return {usual_name(name): class_key(name, label) for name, label in table.classes.items()}
-
-
-def _header(columns: BookColumns, name: str) -> str:
-    return columns.roles.get(name) or columns.table.header(name)
-
-
-def _own_classes(columns: BookColumns, name: str) -> tuple[IntArray, list[str]]:
-    codes, labels = columns.classes(_header(columns, name), "class")
-    return codes, [class_key(name, label) for label in labels]
-
-
-def _matched(
-    columns: BookColumns,
-    tables: Sequence[ClassRates],
-    classes: Mapping[str, tuple[IntArray, list[str]]],
-    needed: BoolArray,
-    whose: str,
-) -> IntArray:
-    if not classes:
-        return np.broadcast_to(np.int64(0), len(columns))
-    group, examples = combinations([codes for codes, _ in classes.values()], len(columns))
-    wanted = [_keys(table) for table in tables]
-    chosen, problems = np.zeros(len(examples), np.int64), {}
-    for number, row in enumerate(examples.tolist()):
-        own = {name: keys[codes[row]] for name, (codes, keys) in classes.items()}
-        fitting = [n for n, keys in enumerate(wanted) if keys.items() <= own.items()]
-        best = [n for n in fitting if len(wanted[n]) == max(len(wanted[x]) for x in fitting)]
-        if len(best) == 1:
-            chosen[number] = best[0]
-            continue
-        text = whose + "; ".join(f"{name}={key or '(blank)'}" for name, key in own.items())
-        problems[number] = (
-            f"the tables for {tables[best[0]]} and for {tables[best[1]]} both fit {text}. Add a "
-            "table that names both classes."
-            if best
-            else f"the rates have no table for {text}. Add one; they have: {listing(tables, 6)}."
-        )
-    if problems:
-        failing = np.isin(group, list(problems)) & needed
-        header = _header(columns, next(iter(classes)))
-        columns.fail(failing, header, lambda row: problems[int(group[row])])
-    return chosen[group]

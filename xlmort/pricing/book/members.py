@@ -1,27 +1,48 @@
-"""What a scheme's members have beyond an annuity: a status, a starting age and a spouse."""
+"""What a scheme's members have beyond an annuity: a form of payment and a spouse."""
 
-import datetime
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from xlmort import limits
 from xlmort.arrays import BoolArray, FloatArray
-from xlmort.errors import XlmortError, suggest
-from xlmort.pricing.annuities import years_until
-from xlmort.pricing.book.ages import read_ages
-from xlmort.pricing.book.columns import BookColumns
-from xlmort.pricing.book.doubtful import labels, statuses_named
-from xlmort.pricing.book.headers import is_of_members
-from xlmort.pricing.book.words import DEFERRED as DEFERRED
-from xlmort.pricing.book.words import DEPENDANT, MARRIED, PENSIONER, STATUSES
-from xlmort.pricing.terms import LARGEST_AMOUNT
-from xlmort.tables.spelling import class_key, header_key
-from xlmort.tables.values import Cell, show, to_label
+from xlmort.errors import XlmortError
+from xlmort.pricing.book.ages import Calendar
+from xlmort.records.columns import is_absent
+from xlmort.records.labels import OF_POLICIES, terms_of_form
+from xlmort.records.records import Records
+from xlmort.tables.values import show
+from xlmort.wording import setting
 
-_NO_STATUS = 'If the column says something else, add "columns=status:none".'
-MALE, FEMALE = (class_key("sex", label) for label in "MF")
+_LEAST_TYPICAL_SHARE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Forms:
+    """What each row's form of payment says, with NaN where it has none or does not say."""
+
+    is_joint: FloatArray
+    share: FloatArray
+    certain: FloatArray
+
+    @classmethod
+    def read(cls, records: Records, annuity: BoolArray) -> "Forms":
+        """An assurance is valued on one life, so it must not speak of two."""
+        what, cure = "speaks of a second life, but an assurance is valued on one.", "Leave it out."
+        for role in filter(records.has, ("spouse_age", "spouse_birth")):
+            if "joint" in records.layout.words(role):
+                records.fail(~annuity & ~records.column(role).where(is_absent), role, what, cure)
+        if not records.has("form"):
+            return cls(*[np.broadcast_to(np.nan, records.size)] * 3)
+        others = records.meanings("form", ~annuity, strict=False)
+        records.fail(others.values(lambda form: "joint" in form, 0) > 0, "form", what, cure)
+        forms = records.meanings("form", annuity)
+        terms = [forms.values(partial(_term_of_form, number), np.nan) for number in range(3)]
+        return cls(*terms)
+
+
+def _term_of_form(number: int, form: str) -> float:
+    return terms_of_form(form)[number]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,122 +55,107 @@ class Spouses:
     """The column that gave the ages."""
 
 
-def read_statuses(columns: BookColumns, roles: Sequence[str]) -> FloatArray:
-    """From the first of `roles` that holds a known word. NaN where none is given."""
-    table, headers = columns.table, columns.roles
-    is_strict = is_of_members(table, headers)
-    for role in (role for role in roles if role in headers):
-        if statuses_named(table, headers[role]):
-            strictly = is_strict and role == "status"
-            return columns.converted(role, _to_status if strictly else _status_if_any)
-    # Codes such as P and D must not leave a deferred pension in payment, or the reverse.
-    header = headers.get("status", "")
-    is_coded = is_strict and "status" in header_key(header) and "defer" not in headers
-    if is_coded and (columns.gives("start_age") or len(labels(table, header)) > 1):
-        return columns.converted("status", _to_status)
-    return np.broadcast_to(np.nan, len(columns))
-
-
-def read_deferments(
-    columns: BookColumns, age: FloatArray, annuity: BoolArray, status: FloatArray
-) -> FloatArray:
-    """The years until each annuity starts. A pension in payment has no starting age to wait for."""
-    defer = columns.numbers("defer", 0, limits.OLDEST_AGE)
-    in_payment = (status == PENSIONER) | (status == DEPENDANT)
-    if not columns.gives("start_age"):
-        if "defer" not in columns.roles and (status == DEFERRED).any():
-            raise columns.table.argument.error(
-                "deferred members need the age at which their pensions start.",
-                'Add a column start_age, or an option such as "assume=start_age:65".',
-            )
-        return defer
-    start = columns.numbers("start_age", np.nan, limits.OLDEST_AGE, None, annuity & (defer == 0))
-    waits = annuity & ~in_payment & ~np.isnan(start)
-    wait = np.asarray(years_until(start, age))
-    agree = (defer == 0) | (np.abs(defer - wait) < 1)
-    columns.require(~waits | agree, "defer", "disagrees with the starting age. Keep one of them.")
-    is_known = ~annuity | (status != DEFERRED) | waits | (defer > 0)
-    columns.require(is_known, "start_age", "is no starting age for a deferred member. Fill it in.")
-    if late := int(((status == DEFERRED) & waits & (wait == 0)).sum()):
-        columns.remarks.append(f"{late:,} deferred member(s) past the starting age start at once.")
-    return np.where(waits & (defer == 0), wait, defer)
-
-
 def read_spouses(
-    columns: BookColumns,
+    records: Records,
+    calendar: Calendar,
     age: FloatArray,
-    amount: FloatArray,
-    may_have_one: BoolArray,
-    may_keep_one: BoolArray,
-    date: datetime.date | None,
-    order: str | None,
+    shares: FloatArray,
     age_gap: float | None,
 ) -> Spouses:
-    """Where a spouse's age is not given, a man is `age_gap` years older than a woman.
-
-    A share is assumed only for those who `may_have_one`, and read for those who `may_keep_one`.
-    """
-    has_ages = age_gap is not None or any(
-        x in columns.roles for x in ("spouse_age", "spouse_birth")
+    """Where a spouse's age is not given, a man is `age_gap` years older than a woman."""
+    if not (shares > 0)[records.sound].any():
+        return Spouses(np.broadcast_to(0.0, records.size), np.broadcast_to(np.nan, records.size))
+    share = shares * records.quantity("married", 1)
+    cure = (
+        "Give it, or the years by which men are older, as in "
+        + setting(age_gap=3)
+        + "; or set married to 0."
     )
-    share = _shares(columns, amount, may_have_one) * may_keep_one
-    if not share.any():
-        return Spouses(np.broadcast_to(0.0, len(columns)), np.broadcast_to(np.nan, len(columns)))
-    share = share * columns.numbers("married", 1, 1, lambda cell: _to_married(columns, cell))
-    cure = 'Give it, or an option such as "age_gap=3"; or set married to 0.'
-    if not has_ages:
-        raise columns.table.argument.error("spouses need a column spouse_age.", cure)
-    spouse_age, role = read_ages(columns, "spouse_", date, order)
+    if age_gap is None and not records.has("spouse_age", "spouse_birth"):
+        raise XlmortError("spouses need a column spouse_age.", cure)
+    spouse_age, role = calendar.ages("spouse_", share > 0)
     if age_gap is not None and (lacking := (share > 0) & np.isnan(spouse_age)).any():
-        older = sexes(columns, lacking)
-        spouse_age = np.where(lacking, age - age_gap * older, spouse_age)
-        columns.remarks.append(f"{lacking.sum():,} spouses' ages come from age_gap={age_gap:g}.")
-    columns.require(~((share > 0) & np.isnan(spouse_age)), role, f"is no spouse's age. {cure}")
+        spouse_age = np.where(lacking, age - age_gap * sexes(records, lacking), spouse_age)
+        records.remarks.append(f"{lacking.sum():,} spouses' ages come from age_gap={age_gap:g}.")
+    records.fail((share > 0) & np.isnan(spouse_age), role, "is no spouse's age.", cure)
     return Spouses(share, spouse_age, role)
 
 
-def sexes(columns: BookColumns, needed: BoolArray) -> FloatArray:
+def sexes(records: Records, needed: BoolArray) -> FloatArray:
     """1 for a man and -1 for a woman."""
-    codes, given = columns.classes(columns.header("sex"), "sex")
-    signs = np.array([{MALE: 1.0, FEMALE: -1.0}.get(class_key("sex", x), 0) for x in given])[codes]
-    columns.require(~needed | (signs != 0), "sex", "does not tell the spouse's sex. Give M or F.")
-    return np.asarray(signs)
+    records.column("sex")
+    signs = records.meanings("sex", strict=False).values(lambda x: {"M": 1, "F": -1}.get(x, 0), 0)
+    cure = "Give M or F, or say which is which, as in " + setting(labels={"1": "M", "2": "F"}) + "."
+    records.fail(needed & (signs == 0), "sex", "does not tell the spouse's sex.", cure)
+    return signs
 
 
-def _shares(columns: BookColumns, amount: FloatArray, may_have_one: BoolArray) -> FloatArray:
-    """A spouse's pension that is given as an amount comes before a share."""
-    share, header = columns.numbers("spouse", 0, 1, None, may_have_one), columns.roles.get("spouse")
-    if header is not None and (share == 1).any() and not (share % 1).any():
-        columns.remarks.append(
-            f"A 1 under {header} continues the whole pension. If it only says that there is a "
-            "spouse, head the column married."
+def read_shares(
+    records: Records,
+    amount: FloatArray,
+    forms: Forms,
+    annuity: BoolArray,
+    is_dependant: BoolArray,
+    has_ages: bool,
+) -> FloatArray:
+    """A spouse's pension that is given as an amount comes before a share, and that before a form.
+
+    A dependant's form is that of the member who died, and no spouse is assumed for a dependant.
+    """
+    layout = records.layout
+    if not layout.gives("spouse", "spouse_pension", "form"):
+        for role in filter(records.has, ("spouse_age", "spouse_birth")):
+            if (
+                annuity & records.sound & ~records.columns[records.roles[role]].where(is_absent)
+            ).any():
+                raise XlmortError(
+                    f"it has {show(records.header(role))}, but not the share that continues.",
+                    "Add a column spouse, or a share such as "
+                    + setting(assume={"spouse": "50%"})
+                    + "; a share of 0 values none.",
+                )
+        return np.broadcast_to(0.0, records.size)
+    may_have_one = annuity & ~is_dependant
+    is_aside = ~annuity & records.sound & (layout.file == OF_POLICIES)
+    records.sound &= ~is_aside  # What an assurance has under a spouse is never used.
+    is_joint = may_have_one & (forms.is_joint == 1)
+    share = records.quantity(
+        "spouse", assumed_for=may_have_one & np.isnan(forms.share) & (forms.is_joint != 0)
+    )
+    is_flag = layout.words("spouse") == {"spouse"} and not (share % 1 > 0).any()
+    if is_flag and not (has_ages or layout.reading("spouse").stated or layout.file != OF_POLICIES):
+        share = np.full(records.size, np.nan)  # It says only whether there is one.
+    elif is_flag and (share == 1).any():
+        records.remarks.append(
+            f"A 1 under {records.header('spouse')} continues the whole pension. If it only says "
+            "that there is a spouse, head the column married."
         )
-    if "spouse_pension" not in columns.roles:
-        return share
-    pension = columns.numbers("spouse_pension", np.nan, LARGEST_AMOUNT)
-    if (given := pension > 0).any() and np.median(pension[given] / amount[given].clip(1)) < 0.05:
-        raise columns.table.argument.error(
-            f"{show(columns.roles['spouse_pension'])} is too small for yearly amounts.",
-            "If it holds shares of the member's pension, head it spouse.",
+    if records.has("spouse_pension"):
+        pension = records.quantity("spouse_pension")
+        stated = np.divide(pension, amount, out=np.zeros(len(amount)), where=amount > 0)
+        if (given := annuity & (stated > 0)).any() and np.median(
+            stated[given]
+        ) < _LEAST_TYPICAL_SHARE:
+            name = layout.names[records.roles["spouse_pension"]]
+            if not layout.reading("spouse_pension").unit_stated:
+                raise XlmortError(
+                    f"{show(records.header('spouse_pension'))} is too small for yearly amounts.",
+                    "If it holds shares, add "
+                    + setting(columns={"spouse_fraction": name})
+                    + " or "
+                    + setting(columns={"spouse_percent": name})
+                    + "; or if not, "
+                    + setting(columns={"spouse_pension_yearly": name})
+                    + ".",
+                )
+        share = np.where(np.isnan(pension), share, stated)
+    if records.has("form"):
+        differs = (is_joint & (np.abs(share - forms.share) > 0.01)) | (
+            may_have_one & (forms.is_joint == 0) & (share > 0)
         )
-    stated = np.divide(pension, amount, out=np.zeros(len(amount)), where=amount > 0)
-    return np.where(np.isnan(pension), share, stated)
-
-
-def _to_married(columns: BookColumns, cell: Cell) -> float | None:
-    named = MARRIED.get(header_key(str(cell)))
-    return columns.table.argument.to_number(cell) if named is None else named
-
-
-def _to_status(cell: Cell) -> float | None:
-    label = to_label(cell)
-    if label and header_key(label) not in STATUSES:
-        cure = suggest(label, ("pensioner", "deferred", "dependant"))
-        raise XlmortError(
-            f"{show(cell)} is not a status that can be valued.", f"{cure} {_NO_STATUS}"
-        )
-    return STATUSES.get(header_key(label))
-
-
-def _status_if_any(cell: Cell) -> float | None:
-    return STATUSES.get(header_key(str(cell)))
+        records.fail(differs, "form", "disagrees with the spouse's share.", "Correct one of them.")
+        share = np.where(np.isnan(share) & is_joint, forms.share, share)
+        cure = "Add a column spouse, or a share such as " + setting(assume={"spouse": "50%"}) + "."
+        records.fail(is_joint & ~(share > 0), "form", "does not say what share continues.", cure)
+    records.sound |= is_aside
+    return np.where(is_aside, 0.0, np.nan_to_num(share))

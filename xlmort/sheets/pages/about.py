@@ -6,6 +6,7 @@ from dataclasses import replace
 from xlmort.sheets.layout import OK, Sheet, Workbook
 from xlmort.sheets.layout import Headline as Headline
 from xlmort.sheets.page import Page
+from xlmort.sheets.pages.records import DOUBT, MappedRecords
 
 _NOTE_LINES = 4
 
@@ -21,18 +22,26 @@ def with_about_page(
     answer: str,
     charted: Sheet | None = None,
     simulated: Sheet | None = None,
+    records: MappedRecords | None = None,
 ) -> Workbook:
     """A workbook of `sheets`, each given with what it does and what to change there.
 
     `title` is a question, and `answer` a formula for its answer. `data` says where the data came
     from. `notes` names the cells of text that must be read with the headlines. The main chart of
     the sheet `charted` is shown, and a warning for as long as the sheet `simulated` is unchanged.
+    While anything is in doubt in the `records`, that is shown in place of the figures.
     """
     page = Page("About", title, purpose)
-    page.answer(answer)
+
+    def unless_in_doubt(formula: str, instead: str) -> str:
+        return f'=IF({DOUBT} = "", {formula[1:]}, {instead})' if records else formula
+
+    page.answer(
+        unless_in_doubt(answer, f'"No figure yet: settle this on the Data sheet. " & {DOUBT}')
+    )
     page.heading("Headline figures")
     for each in headlines:
-        name, formula = f"Headline_{each.name}", f"={each.name}"
+        name, formula = f"Headline_{each.name}", unless_in_doubt(f"={each.name}", '"In doubt"')
         page.result(each.label, name, formula, each.meaning, number_format=each.number_format)
     if simulated:
         meaning = "It is simulated, so rely on no figure here."
@@ -44,7 +53,9 @@ def with_about_page(
     if charted:
         page.chart(replace(charted.charts[0], source=charted.name))
     if notes:
-        page.remark("=" + " & CHAR(10) & ".join(notes), _NOTE_LINES * len(notes))
+        page.remark(
+            unless_in_doubt("=" + " & CHAR(10) & ".join(notes), DOUBT), _NOTE_LINES * len(notes)
+        )
     page.heading("Data")
     page.text(data)
     page.heading("The sheets, and what to change")
@@ -61,7 +72,9 @@ def with_about_page(
         "command xlmort calc recalculates this file."
     )
     pages = [page.sheet(), *(sheet for sheet, _ in sheets)]
-    return Workbook(title, pages, tuple(headlines), notes=tuple(notes))
+    return Workbook(
+        title, pages, tuple(headlines), notes=tuple(notes), doubts=records.doubts if records else ()
+    )
 
 
 def _is_unchanged(data: Sheet) -> str:

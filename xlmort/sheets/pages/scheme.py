@@ -3,12 +3,11 @@
 import datetime
 from dataclasses import dataclass
 
-from xlmort.cells.argument import Argument
-from xlmort.errors import Faults, XlmortError, listing
+from xlmort.errors import XlmortError, listing
 from xlmort.pricing.annuities import ARREARS, DUE
-from xlmort.pricing.book.columns import BookColumns
-from xlmort.pricing.book.headers import find_roles, naming_column
-from xlmort.pricing.book.members import DEFERRED, read_statuses
+from xlmort.records.layout import Said
+from xlmort.records.roles import VALUATION
+from xlmort.records.uses import STARTS, meanings_in
 from xlmort.sheets.charts import bar_chart, xy_chart
 from xlmort.sheets.layout import Axis, Sheet, quoted
 from xlmort.sheets.page import Page
@@ -25,8 +24,8 @@ from xlmort.sheets.pages.phrases import (
     options_text,
     sentence,
 )
+from xlmort.sheets.pages.records import MappedRecords
 from xlmort.sheets.pages.sources import Cells
-from xlmort.tables.reading.selection import read_table
 
 BASIS = 'MORT_BASIS("sex=M", MaleRates, "sex=F", FemaleRates)'
 LIABILITY = (
@@ -45,34 +44,39 @@ _SIMULATED = (
 class Members:
     """`groups` are the columns to total by. `start_age` is for deferred members who have none."""
 
-    reference: str
+    records: MappedRecords
     date: datetime.date
     groups: tuple[str, ...]
     start_age: int | None
 
+    @property
+    def reference(self) -> str:
+        return self.records.reference
+
     @classmethod
-    def read(cls, reference: str, cells: Cells, called: str, date: datetime.date) -> "Members":
-        source = Argument(called, cells)
-        table = read_table(source, (naming_column(source, {}),))
-        roles = find_roles(table, {})
-        if lacking := [role for role in ("sex", "amount") if role not in roles]:
+    def read(
+        cls, reference: str, cells: Cells, called: str, date: datetime.date, said: Said
+    ) -> "Members":
+        records = MappedRecords.of(reference, cells, called, VALUATION, said)
+        layout, columns = records.read.layout, records.read.columns
+        roles = {match.role: n for n, match in layout.unread.items() if match} | layout.roles
+        if lacking := [x for x in ("sex", "amount") if not roles.keys() & {x, f"added_{x}"}]:
             raise XlmortError(
                 f"{called} needs columns headed sex, date of birth (or age) and pension, but has "
                 f"no {lacking[0].replace('amount', 'pension')}. Its headers are: "
-                f"{listing(table.names)}.",
+                f"{listing(filter(None, layout.headers))}.",
                 "Rename one.",
             )
-        status = read_statuses(
-            BookColumns(table, roles, {}, Faults(len(table))), ("status", "product")
-        )
-        waiting = (status == DEFERRED).any() and not {"start_age", "defer"} & roles.keys()
-        named = (roles[role] for role in ("status", "product", "sex") if role in roles)
-        groups = tuple(header.replace(" ", "_") for header in named)[-2:]
-        return cls(reference, date, groups, _USUAL_START_AGE if waiting else None)
+        kinds = ("status", "category", "product")
+        statuses = {x for role in kinds for x in meanings_in(layout, columns, role, "status")}
+        waiting = statuses & {"deferred", "active"} and not layout.has(*STARTS)
+        kind = next(filter(layout.has, kinds), None)
+        groups = tuple(layout.names[roles[role]] for role in (kind, "sex") if role)
+        return cls(records, date, groups, _USUAL_START_AGE if waiting else None)
 
     def valued(self, options: str, interest: str = "DiscountRate") -> str:
         """A formula for MORT_VALUE on the inputs of the Liability page, and more `options`."""
-        return f"MORT_VALUE({self.reference}, {BASIS}, {interest}, , Terms & {options})"
+        return f"MORT_VALUE({self.reference}, {BASIS}, {interest}, , Terms & {options}, Mapping)"
 
     def total(self, options: str = '""', interest: str = "DiscountRate") -> str:
         valued = self.valued(f'"; output=totals; " & {options}', interest)
@@ -161,7 +165,7 @@ def liability_page(members: Members) -> Sheet:
         "Liability",
         "What are the scheme's pensions worth?",
         "The present value of the pensions of members and their spouses, each on the table of "
-        "their own sex. Read the notes: a column that is not used adds nothing to it.",
+        "their own sex. The Data sheet says how each column is read.",
     )
     page.heading("Inputs: these first values are only examples")
     page.input("Valuation date", "ValuationDate", f"{members.date:%Y-%m-%d}", "As year-month-day.")
@@ -213,10 +217,6 @@ def liability_page(members: Members) -> Sheet:
             number_format=shown_as,
         )
     page.answer(sentence(LIABILITY))
-    unused = 'ISERROR(FIND("Columns not used: none.", ValuationNotes))'
-    page.warning(
-        "Members' data", "ValuationWarning", unused, "Some columns are not used. See the notes."
-    )
     notes = f'TEXTJOIN(" ", TRUE, {members.valued(quoted("; output=notes"))})'
     page.remark(f'=SUBSTITUTE({notes}, "notes ", "", 1)', 7, name="ValuationNotes")
     page.heading("The options that these inputs make")
@@ -230,7 +230,7 @@ def liability_page(members: Members) -> Sheet:
     page.table(
         "By group",
         "ByGroup",
-        f"={members.valued(by)}",
+        f'=IFNA({members.valued(by)}, "")',
         [*labels, MONEY, *[MONEY] * 4, *["#,##0.00"] * 3],
         widths=[*[12] * len(labels), 10, _WIDE, 10, 10, _WIDE, 19, 19, _WIDE],
     )

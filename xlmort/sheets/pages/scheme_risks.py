@@ -112,7 +112,7 @@ def longevity_page(members: Members) -> Sheet:
     )
     options = options_text({"quantiles": "Confidence", "paths": "Paths", "seed": "Seed"})
     scheme = f"{members.reference}, {BASIS}, DiscountRate, MaleForecast, FemaleForecast"
-    formula = f'=MORT_LONGEVITY({scheme}, , Terms & "; " & {options})'
+    formula = f'=MORT_LONGEVITY({scheme}, , Terms & "; " & {options}, Mapping)'
     page.table(
         "Over the simulated futures", "Spread", formula, ["@", *[MONEY] * 3], widths=[16] * 4
     )

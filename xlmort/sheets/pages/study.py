@@ -5,17 +5,21 @@ from dataclasses import dataclass, replace
 from xlmort.cells.argument import Argument
 from xlmort.cells.door import call
 from xlmort.experience.grouping import other_columns
-from xlmort.experience.policy_columns import find_layout
 from xlmort.experience.study import AMOUNT_COLUMNS
 from xlmort.life.closure import MAX_AGE
+from xlmort.records.layout import Said
+from xlmort.records.roles import STUDY
+from xlmort.records.uses import require_study
 from xlmort.sheets.charts import Placed, xy_chart
 from xlmort.sheets.layout import GREY, PALETTE, Axis, Sheet, quoted
 from xlmort.sheets.page import Page
 from xlmort.sheets.pages.phrases import YEAR_AXIS, options_text, sentence
+from xlmort.sheets.pages.records import MappedRecords, data_page
 from xlmort.sheets.pages.sources import Cells
 from xlmort.tables.outline import header_naming
 from xlmort.tables.reading.axes import is_open_age
 from xlmort.tables.reading.selection import read_table
+from xlmort.tables.reading.steps import table_below
 from xlmort.tables.spelling import TOTALS, header_key, usual_name
 from xlmort.tables.table import Table
 from xlmort.tables.values import Cell, Rows
@@ -37,28 +41,37 @@ class StudySource:
     """
 
     reference: str
-    is_policies: bool
+    records: MappedRecords | None
     groups: tuple[str, ...]
     has_amounts: bool
     has_years: bool = True
     rows: str = ""
 
     @classmethod
-    def read(cls, reference: str, cells: Cells, called: str = "selection") -> "StudySource":
+    def read(
+        cls, reference: str, cells: Cells, called: str = "selection", said: Said | None = None
+    ) -> "StudySource":
         argument = Argument(called, cells)
         if header_naming(cells, ("deaths", "exposure")) is not None:
             table = read_table(argument, ("age", "deaths", "exposure"))
             groups = _columns_of_classes(table, other_columns(table))
             has_amounts = all(map(table.has, AMOUNT_COLUMNS))
-            return cls(reference, False, groups, has_amounts, table.has("year"), _parts(table))
-        table = read_table(argument)
+            return cls(reference, None, groups, has_amounts, table.has("year"), _parts(table))
+        records = MappedRecords.of(reference, cells, called, STUDY, said or Said())
+        layout = records.read.layout
+        table = table_below(argument, records.read.table.header_position)
         with argument.blamed():
-            roles = find_layout(table.headers, (), {}).roles
-        taken = {table.headers[place] for role, place in roles.items() if role != "type"}
+            require_study(layout)
+        roles, classes = layout.roles, ("product", "sex", "smoker")
+        taken = {layout.headers[place] for role, place in roles.items() if role not in classes}
         free = [name for name in table.names if name not in taken]
         # What is known only of the dead cannot divide the exposure.
         free = [name for name in free if "death" not in header_key(name)]
-        return cls(reference, True, _columns_of_classes(table, free), "amount" in roles)
+        return cls(reference, records, _columns_of_classes(table, free), "amount" in roles)
+
+    @property
+    def is_policies(self) -> bool:
+        return self.records is not None
 
     @property
     def sex(self) -> str | None:
@@ -91,7 +104,13 @@ def _parts(table: Table) -> str:
     return "".join(filters)
 
 
-def study_page(source: StudySource) -> Sheet:
+def study_pages(source: StudySource) -> list[Sheet]:
+    """The Study page, and for policies the Data page that it reads them by."""
+    checking = options_text({"start": "StudyStart", "end": "StudyEnd"})
+    return [_study_page(source), *([data_page(source.records, checking)] if source.records else [])]
+
+
+def _study_page(source: StudySource) -> Sheet:
     """The deaths and exposures that it works out from policies are named Experience.
 
     They are by sex and smoking, where the policies give those.
@@ -105,7 +124,10 @@ def study_page(source: StudySource) -> Sheet:
     experience = grouped = source.reference
     if source.is_policies:
         study = _study_inputs(page)
-        experience, grouped = "Experience", f"MORT_EXPOSE({source.reference}, GroupBy, {study})"
+        experience, grouped = (
+            "Experience",
+            f"MORT_EXPOSE({source.reference}, GroupBy, {study}, Mapping)",
+        )
         apart = quoted(" ".join(source.usual_groups))
         if source.usual_groups:  # These need no second pass over the policies.
             known = ", ".join(f"GroupBy = {quoted(name)}" for name in source.usual_groups)
@@ -137,13 +159,13 @@ def study_page(source: StudySource) -> Sheet:
 
     _results(page)
     if source.is_policies:
-        notes = f'TEXTJOIN(" ", TRUE, {exposing} & "; output=notes"))'
+        notes = f'TEXTJOIN(" ", TRUE, {exposing} & "; output=notes", Mapping))'
         page.remark(f'=SUBSTITUTE({notes}, "notes", "Notes:", 1)', 6)
         classes = len(source.usual_groups)
         page.table(
             "Deaths and central exposure",
             "Experience",
-            f"={exposing})",
+            f"={exposing}, Mapping)",
             ["0", "0", *["@"] * classes, COUNT, "#,##0.00", COUNT, COUNT, "0.000E+00"],
             widths=[7, 6, *[16] * classes, 10, 13, 18, 20, 26],
         )

@@ -79,6 +79,23 @@ PRICING = (
         tolerance=1e-9,
     ),
     Check(
+        "MORT_COLUMNS",
+        "A year's pensions of two members who are paid 75 and 50 a month",
+        'INDEX(MORT_COLUMNS({"age","Monthly Benefit";7,75;8,50}, "output=totals"), 2, 4)',
+        "12 * (75 + 50)",
+    ),
+    Check(
+        "MORT_VALUE",
+        "Forty policies in force and one lapsed, with a mapping, at no interest",
+        'INDEX(MORT_VALUE({"Kind","Age","Cover","N","State";"whole life",7,10,40,"X";'
+        '"whole life",7,10,1,"Y"}, Uniform, 0, , "output=totals", {"header","role","label",'
+        '"meaning";"Kind","product","","";"Kind","","whole life","whole life";"Age","age","","";'
+        '"Cover","amount","","";"N","count","","";"State","status","","";"State","","X","active";'
+        '"State","","Y","left"}), 2, 6)',
+        "40 * 10",
+        tolerance=1e-9,
+    ),
+    Check(
         "MORT_COMMUTATION",
         "N at 7, of 30 lives, at 5%",
         'INDEX(MORT_COMMUTATION(Uniform, 0.05, 7, , "radix=30"), 2, 5)',

@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING
 from xlmort.errors import XlmortError, suggest
 
 if TYPE_CHECKING:
+    from xlmort.records.layout import Said
     from xlmort.sheets.layout import Workbook
     from xlmort.tables.files import FileTable
 
+_OF_RECORDS = ("life-pricing", "pension")
 DEFAULT = "starter"
 TEMPLATES = {
     "starter": "From deaths and exposures to loaded rates and cohort life expectancy.",
@@ -26,9 +28,15 @@ TEMPLATES = {
 }
 
 
-def template_workbook(name: str, tables: "Sequence[FileTable]" = ()) -> "Workbook":
+def template_workbook(
+    name: str, tables: "Sequence[FileTable]" = (), said: "Said | None" = None
+) -> "Workbook":
+    """`said` is a mapping, for a template that takes policies or members."""
     if name not in TEMPLATES:
         raise XlmortError(f"There is no template '{name}'.", suggest(name, TEMPLATES))
+    if said and name not in _OF_RECORDS:
+        cure = f"Leave it out, or choose {' or '.join(_OF_RECORDS)}."
+        raise XlmortError(f"The template {name} takes no mapping.", cure)
     module = importlib.import_module(f"{__name__}.{name.replace('-', '_')}")
-    workbook: Workbook = module.workbook(tables)
+    workbook: Workbook = module.workbook(tables, said) if said else module.workbook(tables)
     return workbook

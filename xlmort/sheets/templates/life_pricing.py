@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from xlmort.life import closure
+from xlmort.records.layout import Said
 from xlmort.sheets.data_sheet import data_sheet
 from xlmort.sheets.layout import Workbook
 from xlmort.sheets.pages.about import Headline, with_about_page
@@ -17,7 +18,7 @@ from xlmort.sheets.pages.profit import profit_page
 from xlmort.sheets.pages.smokers import smokers_page
 from xlmort.sheets.pages.smooth import smooth_page
 from xlmort.sheets.pages.sources import RatesSource
-from xlmort.sheets.pages.study import PERCENT, study_page
+from xlmort.sheets.pages.study import PERCENT, study_pages
 from xlmort.sheets.pages.wellness import sensitivities_page, wellness_page
 from xlmort.sheets.templates.portfolio import portfolio
 from xlmort.tables.files import FileTable
@@ -25,6 +26,10 @@ from xlmort.tables.files import FileTable
 _LOESS = {False: (0.45, 2), True: (0.75, 1)}
 """The first span and degree. Thin data needs wide, straight pieces."""
 _YOUNGEST_NATIONAL = 20
+_STUDY_USES = (
+    "Set the years and the standard table.",
+    "Settle how each column is read, and tie the totals to their source.",
+)
 _WORTH = "Of the wellness programmes, after their cost."
 _HEADLINES = (
     Headline("Actual to expected", "ActualToExpected", PERCENT, "On the standard table."),
@@ -49,9 +54,9 @@ _HEADLINES = (
 )
 
 
-def workbook(tables: Sequence[FileTable]) -> Workbook:
+def workbook(tables: Sequence[FileTable], said: Said | None = None) -> Workbook:
     national, policies = split_off_national(tables) if len(tables) > 1 else (None, tables)
-    data = portfolio(policies)
+    data = portfolio(policies, said or Said())
     lives, nation, origin, more = data.lives, None, data.origin, []
     if national is not None:
         nation = Nation.read("National", national.rows, national.source, _YOUNGEST_NATIONAL)
@@ -70,7 +75,7 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
         origin,
         _HEADLINES,
         [
-            (study_page(data.study), "Set the years and the standard table."),
+            *zip(study_pages(data.study), _STUDY_USES, strict=False),
             (
                 smooth_page(data.experience, only=non_smokers, loess=_LOESS[lives.is_thin]),
                 "Choose the ages and years to model, and how much to smooth.",
@@ -92,5 +97,6 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
             "non-smoker's policy, and {TermSmokerValue:.0f} on a smoker's."
         ),
         charted=pricing,
+        records=data.study.records,
         simulated=None if tables else data.sheet,
     )

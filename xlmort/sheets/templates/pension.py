@@ -6,13 +6,15 @@ from collections.abc import Sequence
 from xlmort.errors import XlmortError, listing
 from xlmort.experience.simulated_population import simulated_population
 from xlmort.pricing.simulated_policies import VALUATION_DATE, simulated_members
+from xlmort.records.layout import Said
 from xlmort.sheets.data_sheet import data_sheet
 from xlmort.sheets.layout import Sheet, Workbook
 from xlmort.sheets.pages import scheme
 from xlmort.sheets.pages.about import Headline, with_about_page
 from xlmort.sheets.pages.annuity import MONEY
 from xlmort.sheets.pages.nation import Nation, split_off_national
-from xlmort.sheets.pages.phrases import A_YEAR, IN_YEARS, SHARE, sentence
+from xlmort.sheets.pages.phrases import A_YEAR, IN_YEARS, SHARE, options_text, sentence
+from xlmort.sheets.pages.records import data_page
 from xlmort.sheets.pages.scheme_risks import longevity_page, sensitivities_page
 from xlmort.sheets.pages.sources import Cells
 from xlmort.tables.files import FileTable
@@ -37,7 +39,7 @@ _HEADLINES = (
 )
 
 
-def workbook(tables: Sequence[FileTable]) -> Workbook:
+def workbook(tables: Sequence[FileTable], said: Said | None = None) -> Workbook:
     national, others = split_off_national(tables)
     if len(others) > 1:
         raise XlmortError(
@@ -51,13 +53,13 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
         origin = " ".join([f"The members are from {called}.", *others[0].notes])
     else:
         rows, called, date, origin = simulated_members(), "data", VALUATION_DATE, _SIMULATED_MEMBERS
-    members = scheme.Members.read("Members", rows, called, date)
+    members = scheme.Members.read("Members", rows, called, date, said or Said())
     return _workbook(members, data_sheet("Members", "Members", rows, origin), origin, national)
 
 
 def scheme_sheets(reference: str, cells: Cells) -> Sequence[Sheet]:
     """The same sheets, for members that are already in a workbook."""
-    members = scheme.Members.read(reference, cells, "selection", last_year_end())
+    members = scheme.Members.read(reference, cells, "selection", last_year_end(), Said())
     return _workbook(members, None, "The members are those selected.", None).sheets
 
 
@@ -83,6 +85,9 @@ def _workbook(
     nation = Nation.read("National", rows, called, _YOUNGEST)
     sheet = data_sheet("National", "National", rows, source, {"exposure": "#,##0.00"})
     basis = scheme.basis_page(nation, deaths)
+    checked = data_page(
+        members.records, options_text({"date": "ValuationDate", "dates": "DateOrder"})
+    )
     return with_about_page(
         "What are the scheme's pensions worth?",
         "Values the pensions of a scheme's members and their spouses, with cash flows, "
@@ -91,6 +96,7 @@ def _workbook(
         _HEADLINES,
         [
             (scheme.liability_page(members), "Set the date, the discount rate and the benefits."),
+            (checked, "Settle how each column is read, and tie the totals to their source."),
             (basis, "Set the level and the trend of mortality."),
             (scheme.cash_flows_page(members), "See the pensions expected in each year."),
             (sensitivities_page(members), "Set the size of each change."),
@@ -102,4 +108,5 @@ def _workbook(
         notes=["MortalitySource", "ValuationNotes"],
         answer=sentence(scheme.LIABILITY + " Longevity could add {TotalRisk:.1%}."),
         charted=basis,
+        records=members.records,
     )

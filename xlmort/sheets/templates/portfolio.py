@@ -2,16 +2,22 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from operator import itemgetter
 
 from xlmort.cells.argument import Argument
-from xlmort.cells.door import call
 from xlmort.errors import XlmortError, listing
+from xlmort.experience.policy_table import read_policies
 from xlmort.experience.simulated_portfolio import SMOKER_RATIO, simulate_portfolio
+from xlmort.experience.study import StudySettings
+from xlmort.records.doubts import doubts_in
+from xlmort.records.labels import SMOKER
+from xlmort.records.layout import Said
 from xlmort.sheets.data_sheet import data_sheet
 from xlmort.sheets.layout import Sheet
 from xlmort.sheets.pages.insured import Insured
+from xlmort.sheets.pages.records import MappedRecords
 from xlmort.sheets.pages.sources import Cells, ExperienceSource
 from xlmort.sheets.pages.study import StudySource
 from xlmort.tables.experience import Span
@@ -19,7 +25,7 @@ from xlmort.tables.files import FileTable
 from xlmort.tables.reading.axes import read_ages, read_years
 from xlmort.tables.reading.experience import COLUMNS
 from xlmort.tables.reading.selection import read_table
-from xlmort.tables.spelling import class_key, header_key
+from xlmort.tables.spelling import class_key
 from xlmort.tables.table import Table
 
 _MOST_POLICIES = 100_000
@@ -35,8 +41,6 @@ _SIMULATED = (
     "price nothing on them. To use your own, give your policy file to the command xlmort new, "
     "with --template life-pricing."
 )
-_SMOKERS = ("s", "sm", "smoker", "y", "yes", "1", "true", "current", "tobacco")
-_NON_SMOKERS = ("ns", "nonsmoker", "n", "no", "0", "false", "never", "nontobacco")
 _FEWEST_DEATHS_A_YEAR, _FEWEST_YEARS, _FEWEST_AGES = 15, 5, 10
 _FEWEST_DEATHS_AN_AGE, _CREDIBLE_DEATHS = 5, 1082
 _YOUNG_SHARE, _OLD_SHARE, _OLDEST_MODELLED = 0.01, 0.98, 89
@@ -54,18 +58,18 @@ class PolicyStudy:
     lives: Insured
 
 
-def portfolio(tables: Sequence[FileTable]) -> PolicyStudy:
+def portfolio(tables: Sequence[FileTable], said: Said) -> PolicyStudy:
     rows, origin, called = _given(tables) if tables else (_simulated(), _SIMULATED, "data")
-    study = StudySource.read("Policies", rows, called)
+    study = StudySource.read("Policies", rows, called, said)
     if not (study.sex and study.smoker):
         raise XlmortError(
             f"{called} needs a column headed sex, with men and women, and one whose header has "
             "the word smoker.",
             "Add or rename them, or use the template starter.",
         )
-    exposed = rows
-    if study.is_policies:
-        exposed = call("MORT_EXPOSE", rows, " ".join(study.usual_groups))  # type: ignore[assignment]
+    exposed = (
+        _exposed(study, study.records, len(rows) <= _MOST_POLICIES + 1) if study.records else rows
+    )
     if study.is_policies and len(rows) <= _MOST_POLICIES + 1:
         sheet = data_sheet("Policies", "Policies", rows, origin, {"Face.amount": "#,##0"})
     else:
@@ -75,6 +79,27 @@ def portfolio(tables: Sequence[FileTable]) -> PolicyStudy:
         sheet = data_sheet("Data", "Experience", exposed, origin, {"exposure": "#,##0.00"})
     source = ExperienceSource.read("Experience", exposed, called)
     return PolicyStudy(sheet, origin, study, *_first_choices(study, source, exposed, called))
+
+
+def _exposed(study: StudySource, records: MappedRecords, is_live: bool) -> Cells:
+    """To choose the first inputs by. A live workbook will settle what is in doubt, so here that
+    is left out, as long as some deaths remain."""
+    layout, source = records.read.layout, records.read.table.argument
+    settings = StudySettings(by=study.usual_groups, said=layout.said)
+    try:
+        return read_policies(source, settings).finish().rows()
+    except XlmortError as problem:
+        if not (records.doubts and is_live):
+            raise
+        doubts = doubts_in(layout, records.read.columns)
+        aside = Said({f"column{each.position + 1}": "none" for each in doubts})
+        with suppress(XlmortError):
+            found = read_policies(
+                source, replace(settings, said=aside, skip_impossible=True)
+            ).finish()
+            if found.columns["deaths"].any():
+                return found.rows()
+        raise problem from None
 
 
 def _given(tables: Sequence[FileTable]) -> tuple[Cells, str, str]:
@@ -105,7 +130,7 @@ def _first_choices(
     assert study.sex
     assert study.smoker
     table = read_table(Argument(called, exposed), COLUMNS)
-    smoker, non_smoker = (_class_among(table, study.smoker, s) for s in (_SMOKERS, _NON_SMOKERS))
+    smoker, non_smoker = (_class_among(table, study.smoker, s) for s in ("yes", "no"))
     if not {"M", "F"} <= {class_key("sex", each) for each in table.factor(study.sex).classes}:
         raise XlmortError(f"The column {study.sex} must hold both M and F, or Male and Female.")
     sexes = [table.where({study.sex: sex, study.smoker: non_smoker}) for sex in "MF"]
@@ -134,9 +159,9 @@ def _first_choices(
     return replace(source, chosen_ages=ages, chosen_years=years, filters=filters), lives
 
 
-def _class_among(table: Table, column: str, spellings: Sequence[str]) -> str:
+def _class_among(table: Table, column: str, meaning: str) -> str:
     classes = table.factor(column).classes
-    found = [each for each in classes if header_key(each) in spellings]
+    found = [each for each in classes if SMOKER.meaning(each) == meaning]
     if len(found) != 1:
         raise XlmortError(
             f"It is not clear which of {listing(classes)} in the column {column} are smokers and "

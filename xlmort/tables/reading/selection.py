@@ -1,8 +1,9 @@
 """The filters of one call, shared out among the tables that it takes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from xlmort.errors import XlmortError, option_error, suggest
+from xlmort.tables.filters import unknown_filter
 from xlmort.tables.outline import header_naming
 from xlmort.tables.reading import steps
 from xlmort.tables.reading.life_tables import refuse_life_table
@@ -46,6 +47,7 @@ class Filters:
     ) -> None:
         self.wanted, self._sources, self._option_keys = wanted, sources, option_keys
         self._used: set[str] = set()
+        self._claimed: set[str] = set()
 
     def table(self, source: Source, required: Sequence[str] = ()) -> Table:
         """The rows of a source that pass."""
@@ -55,6 +57,14 @@ class Filters:
         own = self.choice(table.argument).filters
         here = {name: x for name, x in self.wanted.items() if name in own or table.has(name)}
         return table.where(here, self._option_keys)
+
+    def claim(self, table: Table, known: Collection[str]) -> None:
+        """For a table that applies the `known` filters itself. Others must be for another table."""
+        for name in self.choice(table.argument).filters:
+            if name not in known:
+                raise unknown_filter(name, table.argument.name, table.names, self._option_keys)
+        self._claimed.update(known)
+        self._used.update(known)
 
     def choice(self, source: Source, column: str = "") -> Choice:
         """What chooses one of several tables of rates in a source."""
@@ -76,7 +86,8 @@ class Filters:
                 raise option_error("", what, suggest(name, self._option_keys))
 
     def _is_in_another(self, source: Source, name: str) -> bool:
-        return any(_has_column(other, name) for other in self._sources if other is not source)
+        others = (other for other in self._sources if other is not source)
+        return name in self._claimed or any(_has_column(other, name) for other in others)
 
 
 def _has_column(source: Source, name: str) -> bool:

@@ -9,12 +9,17 @@ import re
 from collections.abc import Iterable
 
 from xlmort.errors import XlmortError
-from xlmort.experience.records import number
+from xlmort.records.columns import label, number
+from xlmort.wording import setting
 
 DAYS = 366
 LEAP_DAY = 59
 FIRST_YEAR, LAST_YEAR = 1800, 2200
 DATE_ORDERS = ("dmy", "mdy")
+
+_RECENT = (2020, 2040)
+_REACH = {"birth": (115, 0), "start_date": (55, 50), "expiry": (25, 90), "guarantee_end": (50, 49)}
+"""How many years back and ahead the dates of a role can lie."""
 
 _MONTH_STARTS = (0, 31, 60, 91, 121, 152, 182, 213, 244, 274, 305, 335)
 _MONTHS = (
@@ -24,9 +29,11 @@ _MONTHS = (
 _TIME = r"(?:[ t:][0-9]{1,2}:[0-9]{2}(?::[0-9.]+)?(?: ?[ap]m|z)?)?"
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})" + _TIME)
 _YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})" + _TIME)
-_DAY_THEN_NAME = re.compile(r"([0-9]{1,2})[-/. ]*([a-z]{3,9})[-/., ]*([0-9]{4})" + _TIME)
+_SHORT_YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{2})" + _TIME)
+_DAY_THEN_NAME = re.compile(r"([0-9]{1,2})[-/. ]*([a-z]{3,9})[-/., ]*((?:[0-9]{2}){1,2})" + _TIME)
 _NAME_THEN_DAY = re.compile(r"([a-z]{3,9})[-. ]+([0-9]{1,2})[-, ]+([0-9]{4})" + _TIME)
-_NOT_A_DATE = "is not a date. Write it as 2020-12-31, with all four digits of the year."
+_SPELLINGS = (_YEAR_FIRST, _YEAR_LAST, _SHORT_YEAR_LAST, _DAY_THEN_NAME, _NAME_THEN_DAY)
+_IN_FULL = "Write it as 2020-12-31, with all four digits of the year."
 
 
 def moment(date: datetime.date) -> int:
@@ -38,13 +45,37 @@ def date_text(when: int) -> str:
     return f"{year}-{datetime.date(2000, 1, 1) + datetime.timedelta(place):%m-%d}"
 
 
-def read_date(value: object, order: str | None) -> datetime.date:
-    """A date, an Excel serial, a number such as 20201231, or text. `order` is dmy or mdy."""
+def spells_date(value: object) -> bool:
+    if not isinstance(value, str):
+        return isinstance(value, datetime.date)
+    return any(spelling.fullmatch(value.strip().lower()) for spelling in _SPELLINGS)
+
+
+def is_year(value: object) -> bool:
+    text = label(value)
+    return len(text) == 4 and text.isdecimal() and FIRST_YEAR <= int(text) <= LAST_YEAR
+
+
+def plausible_years(role: str, now: int | None) -> range:
+    """For the dates of a role, in records drawn up in the year `now` or at any time of late."""
+    earliest, latest = (now, now) if now else _RECENT
+    back, ahead = _REACH.get(role.removeprefix("spouse_").removeprefix("normal_"), (80, 5))
+    return range(earliest - back, latest + ahead + 1)
+
+
+def read_date(value: object, order: str | None, plausible: range = range(0)) -> datetime.date:
+    """A date, an Excel serial, a number such as 20201231, or text. `order` is dmy or mdy.
+
+    A year of two digits is read if just one of the `plausible` years ends in them.
+    """
     if isinstance(value, datetime.date):
         return value
-    try:
-        if isinstance(value, str) and (parts := _parts(value.strip().lower(), order)):
+    if isinstance(value, str) and (parts := _parts(value.strip().lower(), order, plausible)):
+        try:
             return datetime.date(*parts)
+        except ValueError:
+            raise XlmortError("is not a date.", _IN_FULL) from None
+    try:
         serial = int(number(value))
         if serial >= FIRST_YEAR * 10_000:
             return datetime.date(serial // 10_000, serial // 100 % 100, serial % 100)
@@ -53,7 +84,7 @@ def read_date(value: object, order: str | None) -> datetime.date:
         # Excel counts a 29 February 1900, serial 60, that never was.
         return datetime.date(1899, 12, 30 if serial > 60 else 31) + datetime.timedelta(serial)
     except (ValueError, OverflowError):
-        raise XlmortError(_NOT_A_DATE) from None
+        raise XlmortError("is not a date.", _IN_FULL) from None
 
 
 def settle_order(values: Iterable[object], known: str | None) -> str | None:
@@ -70,12 +101,12 @@ def settle_order(values: Iterable[object], known: str | None) -> str | None:
                 shown.setdefault("dmy" if first > 12 else "mdy", value)
             elif first != second and max(first, second) <= 12:
                 either = either or value
-    cure = "State the order with the option dates: dmy or mdy."
+    cure = "State the order: " + setting(dates="dmy") + " or " + setting(dates="mdy") + "."
     if shown and has_true_dates and not either:
         raise XlmortError(
             f"Dates such as '{next(iter(shown.values()))}' are text while others are true dates, "
             "so Excel may have swapped the day and month of those.",
-            f"Import the dates again. If they are right: {cure}",
+            "Import the dates again, unless they are right. " + cure,
         )
     orders = {*shown, known} - {None}
     if len(orders) > 1:
@@ -86,17 +117,31 @@ def settle_order(values: Iterable[object], known: str | None) -> str | None:
     return orders.pop() if orders else None
 
 
-def _parts(text: str, order: str | None) -> tuple[int, int, int] | None:
+def _parts(text: str, order: str | None, plausible: range) -> tuple[int, int, int] | None:
     if match := _YEAR_FIRST.fullmatch(text):
         return int(match[1]), int(match[2]), int(match[3])
-    if match := _YEAR_LAST.fullmatch(text):
+    if match := _YEAR_LAST.fullmatch(text) or _SHORT_YEAR_LAST.fullmatch(text):
+        if len(match[3]) == 2 and order is None:
+            raise XlmortError(
+                "does not show which part is the year.",
+                _IN_FULL + " Or add " + setting(dates="dmy") + " or " + setting(dates="mdy") + ".",
+            )
         month, day = (match[1], match[2]) if order == "mdy" else (match[2], match[1])
-        return int(match[3]), int(month), int(day)
+        return _year(match[3], plausible), int(month), int(day)
     if match := _DAY_THEN_NAME.fullmatch(text):
-        return int(match[3]), _month(match[2]), int(match[1])
+        return _year(match[3], plausible), _month(match[2]), int(match[1])
     if match := _NAME_THEN_DAY.fullmatch(text):
         return int(match[3]), _month(match[1]), int(match[2])
     return None
+
+
+def _year(digits: str, plausible: range) -> int:
+    if len(digits) == 4:
+        return int(digits)
+    years = [year for year in plausible if year % 100 == int(digits)]
+    if len(years) != 1:
+        raise XlmortError("could be in either century.", _IN_FULL)
+    return years[0]
 
 
 def _month(name: str) -> int:

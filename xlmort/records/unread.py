@@ -1,0 +1,222 @@
+"""Whether a column that would not be read could bear on the answer.
+
+It could if its header or its contents suggest a role, unless its values change nothing.
+"""
+
+import re
+
+import numpy as np
+
+from xlmort.records import dates, labels, roles
+from xlmort.records.columns import Column, is_absent, is_money, is_number, label
+from xlmort.records.layout import Layout
+from xlmort.records.matching import Match, are_codes, unit_of
+from xlmort.records.roles import ROLES, STUDY
+from xlmort.records.uses import STARTS, Columns, meanings_in
+from xlmort.records.words import ASIDE, UNKNOWN, words_of
+from xlmort.tables.spelling import parse_number
+
+UNVALUED = "unvalued"
+"""In place of a role, for a column that bears on the answer in a way that no role covers."""
+_DEATHS = ("death_date", "death_year", "died", "status")
+_EXITS = ("exit", "lapse_date", "lapse_year")
+_EXPIRIES = ("expiry", "term", "original_term", "end_age")
+_SPOUSES_AGES = ("spouse_age", "spouse_birth")
+_ENDED = re.compile(r"\b(deceased|died|lapsed|surrendered|transferred out)\b", re.I)
+_TERMS = {
+    "form": re.compile(r"\b(joint|certain and life|j ?& ?s|jl[fs]d|first death|pop.?up)\b", re.I),
+    "escalation": re.compile(r"\b(rpi|cpi|lpi|cola|index.?linked|increasing)(?![a-z])", re.I),
+    UNVALUED: re.compile(r"\b(decreasing|reducing)\b", re.I),
+}
+_USUAL_SHARES = frozenset({0.5, 0.6, 0.75, 50, 60, 66.67, 75})
+
+
+def suggested_role(layout: Layout, position: int, columns: Columns) -> str | None:
+    """As far as a sample shows. `changes_nothing` looks at every row."""
+    match, words = layout.unread[position], words_of(layout.headers[position])
+    sample = columns[position].sample
+    if layout.use != STUDY and ASIDE not in words and UNVALUED in words:
+        return UNVALUED if any(map(is_number, sample)) or are_codes(sample) else None
+    bears = _bears_on_a_study if layout.use == STUDY else _bears_on_a_value
+    role = ROLES[match.role] if match else None
+    may_bear = role and layout.use in role.uses and role.kind is not roles.ID
+    if match and may_bear and bears(layout, position, match, columns):
+        return match.role
+    if (
+        layout.use != STUDY
+        and words & {"joint", ASIDE} == {"joint"}
+        and layout.file == labels.OF_POLICIES
+    ):
+        return None if layout.has("form") else UNVALUED
+    found = _role_of_contents(layout, columns[position], layout.headers[position])
+    is_idle = found == "timing" and not has_annuities(layout, columns)
+    return None if is_idle or found in layout.declined else found
+
+
+def changes_nothing(layout: Layout, position: int, role: str, columns: Columns) -> bool:
+    """As where every status is in force, every count is 1, or the role's own column agrees."""
+    column, words = columns[position], words_of(layout.headers[position])
+    if layout.has(role) and _repeats(layout, position, role, columns):
+        return True
+    if role in ("status", "category"):
+        return not any(
+            _tells(layout, label(x), words) for x in column.distinct()[1] if not is_absent(x)
+        )
+    if role == "count" and words == {"number"} and len(column.sample) == len(column.numbers) > 1:
+        return True
+    if role == "frequency" and role in layout.said.assumed and len(column.sample) == 1:
+        return True
+    usual = (1, 100) if "part" in words else (ROLES[role].usual if role in ROLES else 0,)
+    if not (np.isin(column.numbers, usual) | (others := np.isnan(column.numbers))).all():
+        return False
+    vocabulary = ROLES[role].labels if role in ROLES else None
+
+    def is_usual(text: str) -> bool:
+        meaning = vocabulary.meaning(text) if vocabulary else None
+        if meaning in ("yes", "no"):
+            return (meaning == "yes") in usual
+        is_plain = meaning in ("life", "due", "1") or labels.label_key(text) in labels.NOTHING
+        return is_plain or is_absent(text) or parse_number(text, decimal_comma=True) in usual
+
+    return not others.any() or all(is_usual(label(x)) for x in column.distinct(others)[1])
+
+
+def has_annuities(layout: Layout, columns: Columns) -> bool:
+    if layout.file != labels.OF_POLICIES:
+        return True
+    assumed = labels.PRODUCT.meaning(layout.said.assumed.get("product", ""))
+    return "annuity" in {assumed, *meanings_in(layout, columns, "product")}
+
+
+def _bears_on_a_value(layout: Layout, position: int, match: Match, columns: Columns) -> bool:
+    role, words = ROLES[match.role], words_of(layout.headers[position])
+    if (role.of_annuities or role.name == "category") and not has_annuities(layout, columns):
+        return False
+    if not match.fits and role.name != "category":
+        # Its header names the role, but what it holds is something else.
+        return role.name in (*_DEATHS[:1], "premium", "count", "loading", "in_force", *_EXITS[:2])
+    match role.name:
+        case "amount" if layout.has("amount", "added_amount") and not match.sure:
+            is_past = words & {"original", "issue", "exit"}
+            return bool(words & {"pension", "benefit", "cover", "amount"}) and not is_past
+        case "premium" | "expense" if not match.sure and layout.file != labels.OF_POLICIES:
+            return False
+        case "count" if "spouse" in words:
+            return False
+        case "premium" if "instalment" in words and "year" in layout.words("premium"):
+            return False
+        case "category":
+            is_told = meanings_in(layout, columns, "status") & {"deferred", "pensioner"}
+            return not is_told and (match.fits or are_codes(columns[position].sample))
+        case "loading" if position in map(layout.find, layout.said.classes):
+            return False
+        case "count" if words == {"weight"} and any("height" in key for key in layout.keys):
+            return False
+        case "spouse_age" | "spouse_birth":
+            return not layout.has(*_SPOUSES_AGES)
+        case "term" if "remaining" in layout.words("term"):
+            return "remaining" in words
+    if role.once:
+        return match.sure and role.name in ("age", "birth", "duration")
+    if match.sure or role.name == "status":
+        return True
+    alike = _EXPIRIES if role.name in _EXPIRIES else (role.name,)
+    return not layout.has(*alike) or bool(words & {"tranche", "extra"})
+
+
+def _bears_on_a_study(layout: Layout, position: int, match: Match, columns: Columns) -> bool:
+    """Policies would stay in force for ever if the column that ends them were overlooked."""
+    role = match.role
+    if role in ("sex", "smoker", "product", "category", "lapsed", "start_date"):
+        return False
+    if match.sure and layout.has(role):
+        return True
+    if role in (*_EXITS, *_EXPIRIES):
+        alike = _EXITS if role in _EXITS else (*_EXPIRIES, "product")
+        return not (layout.has(*alike) or layout.declined.intersection(alike))
+    if role == "added_amount":
+        return match.fits and layout.has("amount")
+    is_of_a_body = any("height" in key for key in layout.keys)
+    return (
+        match.fits
+        and not layout.has(role)
+        and (role == "entry" or (role == "count" and not is_of_a_body))
+    )
+
+
+def _repeats(layout: Layout, position: int, role: str, columns: Columns) -> bool:
+    """Whether it says what the role's own column does, perhaps rounded in another unit."""
+    pair, units = (layout.roles[role], position), ROLES[role].kind.units
+    sizes = [units.get(unit_of(layout.headers[n], ROLES[role]), ("", 1))[1] for n in pair]
+    first, second = (columns[n].numbers * size for n, size in zip(pair, sizes, strict=True))
+    rounding = max(sizes) / 100 if max(sizes) > 1 else 1e-9
+    if not np.allclose(first, second, 0, rounding, equal_nan=True):
+        return False
+    if not (others := np.isnan(first)).any():
+        return True
+    coded = (columns[n].distinct(others) for n in pair)
+    own, other = (np.array(list(map(label, values)))[codes] for codes, values in coded)
+    return np.array_equal(own, other)
+
+
+def _tells(layout: Layout, text: str, words: frozenset[str]) -> bool:
+    """Whether a status could make a row worth something else than it would be without it."""
+    meaning, is_told = labels.STATUS.meaning(text, layout.file), layout.has("status", "category")
+    if layout.use == STUDY:
+        return meaning == "left" and not layout.has(*_EXITS)
+    if meaning is None:
+        is_named = bool(words & {"status", "category", "type", "deferred", "retirement", "payment"})
+        return bool(_ENDED.search(text)) or (is_named and not is_told and are_codes([text]))
+    if meaning == "active":
+        return layout.file == labels.OF_PENSIONERS and not is_told
+    if meaning == "deferred":
+        return not is_told or not layout.gives(*STARTS)
+    if meaning in labels.MEMBERS:
+        return not is_told and (layout.gives(*STARTS, "form") or "spouse" in layout.said.assumed)
+    return meaning != "in force"
+
+
+def _role_of_contents(layout: Layout, column: Column, header: str) -> str | None:
+    words = words_of(header)
+    texts = [x for x in column.sample if isinstance(x, str) and len(x) > 2 and not is_number(x)]
+    statuses = [text for text in texts if labels.STATUS.meaning(text, layout.file)]
+    if statuses and 2 * len(statuses) >= len(texts):
+        return "status"
+    if layout.use == STUDY or not column.sample:
+        return None
+    if ASIDE not in words and any(map(_ENDED.search, texts)):
+        return "status"
+    if role := _role_of_terms(layout, texts, ASIDE in words):
+        return role
+    numbers = [each for each in column.sample if type(each) in (float, int)]
+    if words == {"percent", UNKNOWN} and set(numbers) & _USUAL_SHARES:
+        is_open = layout.file != labels.OF_POLICIES and not layout.has("spouse", "spouse_pension")
+        return "spouse" if is_open else None
+    if words == {"number"} and header.casefold().startswith("num"):
+        return "count"
+    if not words <= {UNKNOWN, "date", "policy", "member"}:
+        return None
+    if all(map(dates.spells_date, column.sample)):
+        is_sparse = not layout.has(*_DEATHS) and column.where(is_absent).mean() >= 0.5
+        return "death_date" if is_sparse else None
+    return "added_amount" if _looks_like_money(column.sample) else None
+
+
+def _role_of_terms(layout: Layout, texts: list[str], is_aside: bool) -> str | None:
+    telling = [text for text in texts if text.casefold() not in ("single", "yes", "life")]
+    for role in ("form", "timing", "frequency"):
+        vocabulary = ROLES[role].labels
+        known = sum(bool(vocabulary and vocabulary.meaning(text)) for text in telling)
+        if known and 2 * known >= len(telling) and not layout.has(role):
+            return role
+    for role, pattern in _TERMS.items():
+        if not (is_aside or layout.has(role)) and any(map(pattern.search, texts)):
+            return role
+    return None
+
+
+def _looks_like_money(sample: list[object]) -> bool:
+    """Text with a currency, or sums of 100 or more that have pence."""
+    found = np.array([each for each in sample if type(each) in (float, int)], dtype=float)
+    has_pence = (found != found.round(1)).any() and np.allclose(found, found.round(2), 0, 1e-9)
+    return any(map(is_money, sample)) or bool(has_pence and np.median(found) >= 100)
