@@ -8,7 +8,7 @@ import numpy as np
 from xlmort.errors import XlmortError, listing
 from xlmort.records import labels, roles
 from xlmort.records.columns import Column, is_absent, label
-from xlmort.records.layout import UNKNOWN, Layout
+from xlmort.records.layout import UNKNOWN, Layout, Reading
 from xlmort.records.roles import EITHER, OTHER_NAMES, REPEATABLE, ROLES, STUDY
 from xlmort.records.unread import UNVALUED, changes_nothing, has_annuities, suggested_role
 from xlmort.records.uses import Columns, meanings_in
@@ -17,6 +17,7 @@ from xlmort.tables.spelling import parse_number
 from xlmort.tables.values import show
 from xlmort.wording import function, setting
 
+_LONGEST_GUARANTEE, _LONGEST_SPAN = 35, 100
 _LOADINGS = {
     "loading_percent": "100 is standard mortality",
     "loading_extra_percent": "50 is half as much again",
@@ -179,10 +180,24 @@ def _of_units(layout: Layout, columns: Columns) -> Iterator[Doubt]:
                 f"{role.name}_percent": f"{found:g} is {found:g}%",
                 f"{role.name}_fraction": f"it is {100 * found:g}%, as Excel holds that",
             }
+        elif role.kind is roles.SPAN and _may_be_months(reading, columns[position]):
+            uses = {f"{role.name}_{unit}": f"it is in {unit}" for unit in ("months", "years")}
         elif role.kind is roles.MONEY and not reading.unit and layout.use != STUDY:
             uses = _units_of_money(layout, position, columns)
         if uses:
             yield Doubt(position, role.name, uses, of_unit=True)
+
+
+def _may_be_months(reading: Reading, column: Column) -> bool:
+    """A span with no unit, which is too long for years or is a usual number of months."""
+    numbers = column.numbers[(column.numbers > 0) & (column.numbers < roles.LONGEST_TERM)]
+    if reading.unit or not numbers.size:
+        return False
+    if "guarantee" in reading.role:
+        return bool(
+            numbers.max() > _LONGEST_GUARANTEE or not (reading.released or (numbers % 12).any())
+        )
+    return not reading.released and bool(numbers.max() > _LONGEST_SPAN)
 
 
 def _unclear(bounds: tuple[float, float], column: Column) -> float | None:
@@ -207,8 +222,11 @@ def _units_of_money(layout: Layout, position: int, columns: Columns) -> dict[str
         }
     is_paid = role == "premium" or (role != "expense" and has_annuities(layout, columns))
     if is_paid and "cover" not in words and meanings_in(layout, columns, "frequency") - {"1", None}:
-        is_documented = reading.released and "mode" not in layout.words("frequency")
-        if not is_documented and not (reading.stated and layout.said.mapped is None):
+        frequency, is_by_option = layout.reading("frequency"), layout.said.mapped is None
+        is_a_period = layout.words("frequency") & {"mode", "period"}
+        is_plain = frequency.released or (frequency.stated and is_by_option and not is_a_period)
+        is_documented = reading.released and is_plain
+        if not is_documented and not (reading.stated and is_by_option):
             return {
                 f"{role}_yearly": "it is for a year",
                 f"{role}_per_payment": "it is each payment",

@@ -92,6 +92,9 @@ class Spans:
             if (lacking & ~from_start).any():
                 since = np.where(from_start, since, self.since_issue)
             self._require_start(lacking & np.isnan(since), whole, "issue")
+            if records.has("duration"):
+                is_long_over = lacking & (role == "term") & (since > original + 1)
+                self._refuse_as("duration", is_long_over, "duration_months", "is over the term.")
             left = np.where(lacking, (original - since).clip(0), left)
         return left
 
@@ -140,16 +143,12 @@ class Spans:
         )
         stated = records.quantity("start_age", assumed_for=np.zeros(records.size, dtype=bool))
         wait = np.where(np.isnan(stated), np.nan, years_until(stated, age))
-        by_date = self._until_start(
-            may_wait & (np.isnan(wait) | (wait > 0) & ~must_wait) & (defer == 0)
-        )
-        conflict = may_wait & (by_date <= 0) & (wait > 0)
-        records.fail(
-            conflict,
-            "start_date normal_start_date",
-            "is past, but the starting age is not.",
-            "Give the row a status.",
-        )
+        # Without a valuation date, a deferred member's starting age is enough.
+        is_open = np.isnan(wait) | ((wait > 0) & ~must_wait) | (self.calendar.date is not None)
+        by_date = self._until_start(may_wait & is_open & (defer == 0))
+        conflict = may_wait & (np.abs(by_date.clip(0) - wait) >= 1)
+        what, cure = "disagrees with the starting age.", "Keep one, or mark the row a pensioner."
+        records.fail(conflict, "start_date normal_start_date issue entry", what, cure)
         wait = np.where(np.isnan(wait), by_date.clip(0), wait)
         if "start_age" in layout.said.assumed:
             assumed = records.quantity("start_age", assumed_for=self.annuity & (defer == 0))
@@ -209,7 +208,8 @@ class Spans:
 
     def _refuse_as(self, role: str, where: BoolArray, likely: str, what: str) -> None:
         name = self.records.layout.names[self.records.roles[role]]
-        cure = f"If it holds {ROLES[likely].holds}, add " + setting(columns={likely: name})
+        holds = ROLES[likely].holds if likely in ROLES else likely.partition("_")[2]
+        cure = f"If it holds {holds}, add " + setting(columns={likely: name})
         self.records.fail(where, role, what, cure + "; or " + setting(columns={name: "none"}) + ".")
 
     def _require_start(self, unknown: BoolArray, roles: str, start: str) -> None:

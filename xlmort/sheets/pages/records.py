@@ -114,7 +114,7 @@ def data_page(records: MappedRecords, checking: str) -> Sheet:
         1, records.read.layout.has("status", "category") + records.read.layout.has("sex")
     )
     totals = [*labels, _COUNT, _COUNT, _COUNT, _COUNT][:5]
-    page.table("Totals", "DataTotals", reviewed("totals"), totals, widths=[16, *[14] * 4])
+    page.table("Totals", "DataTotals", reviewed("totals"), totals, widths=[17] * 5)
     checks = page.table(
         "Checks", "DataChecks", reviewed("checks", f" & {checking}"), ["@"] * 3, widths=[22, 9, 110]
     )
