@@ -147,3 +147,10 @@ def test_checks_find_missing_deaths():
         "Deaths in every year",
         "Amounts on deaths",
     ]
+
+
+def test_a_unit_can_be_typed_into_a_frame_that_has_none():
+    members = pd.DataFrame({"age": [7], "pension": [75]})
+    mapping = xlmort.columns(members)
+    mapping.loc[1, "unit"] = "monthly"
+    assert xlmort.value(members, U, 0, mapping=mapping)["reserve"].tolist() == approx([1800])

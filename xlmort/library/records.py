@@ -1,6 +1,7 @@
 """How some policies or members are read, and whether they look sound."""
 
 import datetime
+from dataclasses import replace
 from typing import Literal
 
 from xlmort.declaring import Category, Options, formula
@@ -69,7 +70,8 @@ def columns(
     """
     read = read_for_uses(records, reading.said(mapping), use)
     if output == "mapping":
-        return Report.from_rows([HEADER, *(row.cells for row in mapping_rows(read))])
+        table = Report.from_rows([HEADER, *(row.cells for row in mapping_rows(read))])
+        return replace(table, editable=True)
     if output == "totals":
         return Report.from_rows(review.totals(read[0]))
     found: dict[str, str] = {}

@@ -50,6 +50,7 @@ def as_python(result: Any, arguments: Mapping[str, Any]) -> Any:
 
 def _with_attrs(result: Report) -> Any:
     frame, checks = result.to_frame(), [worded(each, in_python) for each in result.checks]
+    frame = frame.astype(object) if result.editable else frame
     if result.unused is not None:
         frame.attrs |= {"unused_columns": list(result.unused), "checks": checks}
     for check in checks:

@@ -53,6 +53,8 @@ class Report:
     failed: Mapping[int, XlmortError] = field(default_factory=dict)
     unused: Sequence[str] | None = None
     checks: Sequence[str] = ()
+    editable: bool = False
+    """Whether any column must be able to take text, even one that is blank throughout."""
 
     @classmethod
     def of(cls, columns: Mapping[str, Iterable[object]], missing: Cell = None) -> Self:
