@@ -66,7 +66,15 @@ def set_aside_remarks(records: Records, essential: int) -> IntArray:
     headers = records.layout.headers
     suspect = records.columns[essential].where(
         lambda value: (
-            is_absent(value) or is_remark([value]) or _is_a_heading(value, headers[essential])
+            value is None
+            or (
+                type(value) is str
+                and (
+                    is_absent(value)
+                    or is_remark([value])
+                    or _is_a_heading(value, headers[essential])
+                )
+            )
         )
     )
     rows = np.flatnonzero(suspect)

@@ -7,6 +7,7 @@ later. In a common year 29 February is a place of no length, so its anniversary 
 import datetime
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from xlmort.errors import XlmortError
 from xlmort.records.columns import label, number
@@ -56,6 +57,7 @@ def is_year(value: object) -> bool:
     return len(text) == 4 and text.isdecimal() and FIRST_YEAR <= int(text) <= LAST_YEAR
 
 
+@lru_cache(maxsize=256)
 def plausible_years(role: str, now: int | None) -> range:
     """For the dates of a role, in records drawn up in the year `now` or at any time of late."""
     earliest, latest = (now, now) if now else _RECENT
