@@ -147,7 +147,7 @@ def test_ways_to_lay_out_classes(table, options):
         ([["Edad", "Sexo", "qx"], [70, "H", 0.1], [70, "M", 0.2]], "sex=M", "means women"),
         ([["age", "q"], ["65-69", 0.1], ["70-74", 0.2]], "", "MORT_UNGROUP"),
         ([["q", 2020], [60, 0.1], [65, 0.2], [70, 0.3]], "", "MORT_UNGROUP"),
-        ([["lx", 2020], *U[1:]], "", "its corner says 'lx'"),
+        ([["lx", 2020], *U[1:]], "", "years of birth or calendar years"),
         (BY_SEX, "sex=F; smoker=Y", "'smoker' is not an option"),
         (BY_SEX, "sex=F; column=women", "no column of values called 'women'"),
         ([["q", 2020], [70, 0.1]], "column=q", "no named columns"),

@@ -79,13 +79,16 @@ class Function:
 
     def run(self, arguments: Mapping[str, object], given: Given) -> Any:
         """`arguments` are from `Kind.take`. The host then asks `given` to refuse what is unused."""
-        keywords: dict[str, object] = {}
+        keywords: dict[str, object] = dict(arguments)
+        for each in self.arguments:
+            if each.kind.options and each.name in arguments:
+                keywords[each.name] = each.kind.options(given).settled(arguments[each.name])
         for name, keyword in self._keywords.items():
             if isinstance(keyword, type):
                 keywords[name] = keyword(given)
             else:
                 keywords[name] = given.filters if keyword is None else given.read(keyword)
-        return self.body(**arguments, **keywords)
+        return self.body(**keywords)
 
     @cached_property
     def _signature(self) -> list[inspect.Parameter]:
@@ -105,6 +108,8 @@ class Function:
     def _every_option(self) -> Iterator[Parameter | None]:
         for keyword in self._keywords.values():
             yield from keyword.declared() if isinstance(keyword, type) else [keyword]
+        for each in self.arguments:
+            yield from each.kind.options.declared() if each.kind.options else ()
 
     def _parameter(self, each: inspect.Parameter) -> Parameter:
         default = REQUIRED if each.default is each.empty else each.default

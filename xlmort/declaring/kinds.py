@@ -29,6 +29,8 @@ class Kind:
     """`accepts` is the type that Python's callers give, in the names of `python/types.py`."""
 
     accepts = "object"
+    options: Any = None
+    """A group of options whose `settled` finishes the reading of such an argument."""
 
     def read(self, value: Any) -> Any:
         """From a Python value, or from text."""

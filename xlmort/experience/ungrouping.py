@@ -20,7 +20,7 @@ from xlmort.tables.reading.axes import read_age_bands
 from xlmort.tables.reading.double_counting import names_causes
 from xlmort.tables.reading.experience import FROM_BAND, with_known_ages
 from xlmort.tables.reading.listed import refuse_repeats
-from xlmort.tables.reading.rate_layouts import PublishedRates, with_every_year
+from xlmort.tables.reading.published_rates import PublishedRates
 from xlmort.tables.report import MISSING, Report
 from xlmort.tables.table import Table
 from xlmort.tables.values import Cell, Rows, to_published_number
@@ -123,7 +123,7 @@ def ungroup_rates(given: PublishedRates, last_age: int | None = None, period: st
                 bands, hazards = Bands(bands.youngest[:-1], bands.oldest[:-1]), hazards[:, :-1]
             force = single_ages.spread_hazards(bands, np.where(np.isinf(hazards), np.nan, hazards))
     force[:, ~bands.members.any(axis=0)] = np.nan
-    return with_every_year(bands.ages, q_from_m(force.T), given.years)
+    return given.as_rates(bands.ages, q_from_m(force.T))
 
 
 def _hazards(given: PublishedRates, bands: Bands, values: FloatArray, period: str) -> FloatArray:

@@ -30,10 +30,10 @@ from xlmort.library.options.reading import (
 )
 from xlmort.records.released import released_role
 from xlmort.records.roles import STUDY
-from xlmort.tables.rates import Rates
+from xlmort.tables.rates import Rates, q_from_m
 from xlmort.tables.reading.axes import read_years
 from xlmort.tables.reading.double_counting import refuse_double_counting
-from xlmort.tables.reading.experience import Counts
+from xlmort.tables.reading.experience import ILEC_AMOUNTS, Counts, is_ilec
 from xlmort.tables.report import Report, not_available
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import words_of
@@ -44,7 +44,7 @@ from xlmort.wording import function
 class Weighing(ExperienceReading):
     """
     Args:
-        basis: lives, or amounts, from the columns that `expose()` gives.
+        basis: lives, or amounts, from the columns that `expose()` gives or the SOA's ILEC has.
     """
 
     basis: Literal["lives", "amounts"] = "lives"
@@ -58,19 +58,25 @@ class Weighing(ExperienceReading):
 
     def measures(self, counts: Counts) -> list[FloatArray]:
         """Deaths and exposure; for amounts, also the exposure weighted by squared amounts."""
+        table, names, exposure = counts.table, list(AMOUNT_COLUMNS), counts.exposure
+        if is_initial := is_ilec(table):
+            names = [*ILEC_AMOUNTS, "face_amount_band"]
+            exposure = np.where(counts.missing, 0.0, table.numbers("exposure", allow_missing=True))
         if self.basis == "lives":
-            return [counts.deaths, counts.exposure]
-        table = counts.table
-        if not all(map(table.has, AMOUNT_COLUMNS)) or self.is_initial:
+            return [counts.deaths, exposure]
+        if not all(map(table.has, names)) or (self.is_initial and not is_initial):
             raise self.error(
                 "basis",
-                f"amounts need the central columns {', '.join(AMOUNT_COLUMNS)}.",
+                f"amounts need the {'' if is_initial else 'central '}columns {', '.join(names)}.",
                 function("expose") + " gives them when the policies have an amount.",
             )
-        measures = [table.numbers(name) for name in AMOUNT_COLUMNS]
-        for name, values in zip(AMOUNT_COLUMNS, measures, strict=True):
+        measures = [table.numbers(name) for name in names[: 2 if is_initial else 3]]
+        for name, values in zip(names, measures, strict=False):
             is_sound = (values >= 0) & (values < 1e50)
             table.require(is_sound, name, "is negative or too large. Correct it.")
+        if is_initial:
+            # Within one band of amounts, each policy is taken to be of its row's mean size.
+            measures.append(measures[1] ** 2 / np.where(exposure > 0, exposure, np.inf))
         return [np.where(counts.missing, 0.0, values) for values in measures]
 
 
@@ -170,7 +176,7 @@ def calibrate(
 
 
 def _rates_by_row(counts: Counts, age: IntArray, rates: Rates) -> FloatArray:
-    """Rows without exposure need no rate."""
+    """m, or q for the initial exposure of the ILEC. Rows without exposure need no rate."""
     exposed = counts.exposure > 0
     table = counts.table.keep(exposed)
     year = read_years(table) if table.has("year") and rates.years is not None else None
@@ -181,7 +187,7 @@ def _rates_by_row(counts: Counts, age: IntArray, rates: Rates) -> FloatArray:
             issue_age = _whole_numbers(table, name, 0)
     rate = np.zeros(len(age))
     rate[exposed] = expected_rates(rates, age[exposed], year, duration, issue_age)
-    return rate
+    return q_from_m(rate) if is_ilec(table) else rate
 
 
 def _whole_numbers(table: Table, name: str, least: int) -> IntArray:

@@ -227,7 +227,7 @@ def ungroup(
     20
     """
     if holds_rates(experience):
-        given = abridged_rates(experience, reading.per, reading.choice(experience))
+        given = abridged_rates(experience, reading.per, reading.stated(experience))
         with experience.blamed():
             rates = ungroup_rates(given, last_age, options.q_for or "")
         return Report.of_rates(rates, options.measure)

@@ -68,6 +68,8 @@ def _missing_cell(basis: Basis, age: int, year: int | None, step: int) -> Xlmort
         when = f" in {rates.years[column]}"
     at_the_end = np.isnan(rates.q[row:, column]).all() and not np.isnan(rates.q[:, column]).all()
     cure = "Extend the table with " + function("close") + "." if at_the_end else "Fill it in."
+    if np.isnan(rates.q[:, column]).all() and rates.years is not None:
+        cure = "For rates given every few years, add " + setting(interpolate=True) + "."
     return XlmortError(f"there is no rate at age {age + step}{when}.", cure, where="rates")
 
 

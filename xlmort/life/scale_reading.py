@@ -11,16 +11,18 @@ from xlmort.life.improvement import Scale
 from xlmort.tables import outline
 from xlmort.tables.published import IMPROVEMENT
 from xlmort.tables.reading.axes import read_ages, read_years
+from xlmort.tables.reading.birth_years import BIRTH, years_named
+from xlmort.tables.reading.column_choice import chosen_column
 from xlmort.tables.reading.grid import grid_lines, read_grid
 from xlmort.tables.reading.listed import (
     VALUE,
     Choice,
-    chosen_column,
     find_listing,
     lines_of_a_class,
     listed_table,
     refuse_repeats,
 )
+from xlmort.tables.reading.stacked import with_one_header
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import header_key, usual_name
 from xlmort.tables.table import Table
@@ -35,7 +37,7 @@ _RATES_OF_DEATH = "these are rates of death. Give rates of improvement."
 
 def scale_from(source: Source, choice: Choice | None = None) -> Scale:
     with source.blamed():
-        scale = _read(source.respelt(_plain_end), choice or Choice())
+        scale = _read(with_one_header(source.respelt(_plain_end)), choice or Choice())
     sizes = np.abs(scale.improvement[scale.improvement != 0])
     if sizes.size and (typical := float(np.median(sizes))) > _LARGEST_TYPICAL:
         raise source.error(f"its typical improvement is {typical:.0%} a year. {_IN_PER_CENT}")
@@ -62,8 +64,14 @@ def _read(source: Source, choice: Choice) -> Scale:
     if len(words) > 1 or (len(columns) == 2 and not words and not is_blank(top[0])):
         raise XlmortError("its columns need other headers.", "Head them age and improvement.")
     grid = read_grid(source, lines=lines)
+    _refuse_birth_years(grid.corner)
     grid.require(grid.values < 1, f"is not a rate of improvement. {_IN_PER_CENT}")
     return Scale(grid.ages, grid.values, grid.years)
+
+
+def _refuse_birth_years(label: str) -> None:
+    if years_named(label) == BIRTH:
+        raise XlmortError("its years are years of birth.", "Give a scale by calendar year.")
 
 
 def _chosen_rows(source: Source, header: int, choice: Choice) -> Table:
@@ -73,7 +81,8 @@ def _chosen_rows(source: Source, header: int, choice: Choice) -> Table:
         raise XlmortError(f"two columns both mean '{named}'.", "Rename one.")
     if not named and {"q", "m"} & set(map(usual_name, keys)) and "f" not in keys:
         raise XlmortError(_RATES_OF_DEATH)
-    column, choice = chosen_column(source, header, keys.index(named) if named else None, choice)
+    usual = keys.index(named) if named else None
+    column, choice = chosen_column(source, header, lambda _: usual, choice)
     # A filter on age or year chooses part of a scale, even if the rates have such a column too.
     own = {key: kept for key, kept in choice.shared.items() if header_key(key) in keys}
     return listed_table(source, header, column, replace(choice, filters={**choice.filters, **own}))
@@ -85,6 +94,7 @@ def _from_rows(table: Table) -> Scale:
     ages, row = np.unique(read_ages(table), return_inverse=True)
     years, column, width = None, np.zeros(len(table), np.int64), 1
     if table.has("year"):
+        _refuse_birth_years(table.header("year"))
         years, column = np.unique(read_years(table), return_inverse=True)
         width = len(years)
         limits.YEARS.check(width)

@@ -18,7 +18,13 @@ from xlmort.tables.array_columns import (
     holds_numbers,
 )
 from xlmort.tables.columns import CellColumn, TypedColumn
-from xlmort.tables.spelling import header_key, parse_open_age, spells_number, usual_name
+from xlmort.tables.spelling import (
+    header_key,
+    is_ultimate,
+    parse_open_age,
+    spells_number,
+    usual_name,
+)
 from xlmort.tables.values import Cell, CellError
 
 _AXES = ("age", "year", "term", "duration", "cohort")
@@ -74,8 +80,11 @@ def read_frame(table: Any) -> Frame:
                 "its index only counts its rows. Index it by age, and name the index 'age'."
             )
         corner = table.columns.name
-        if corner is None or usual_name(str(corner)) in _AXES:
+        is_attained = header_key(str(corner)) == "attainedage"
+        if corner is None or (usual_name(str(corner)) in _AXES and not is_attained):
             corner = index.name
+        if "cohort" in (usual_name(str(name)) for name in (index.name, table.columns.name)):
+            corner = f"{corner or 'age'} by year of birth"
         return _frame(index, [index.name, *labels], [corner, *labels], [index, *columns])
     named = [name for name in named if name not in labels]
     header = [*named, *labels]
@@ -111,7 +120,7 @@ def _column(heading: list[Cell], column: Any) -> TypedColumn:
 def _labels_a_grid(label: object) -> bool:
     if isinstance(label, str):
         is_age = parse_open_age(label) is not None
-        return is_age or spells_number(label) or header_key(label) in ("ultimate", "ult")
+        return is_age or spells_number(label) or is_ultimate(label)
     return isinstance(label, int | float | np.number)
 
 

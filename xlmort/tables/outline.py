@@ -146,7 +146,7 @@ def data_rows(rows: Sequence[Row], header: int) -> tuple[list[int], list[int]]:
 
 def ends_of_data(rows: Sequence[Row], header: int, below: Sequence[int]) -> tuple[int, int]:
     """The slice of the filled rows `below` a header that is data."""
-    units = int(len(below) > 1 and _are_units(rows[below[0]], rows[below[1]]))
+    units = int(len(below) > 1 and are_units(rows[below[0]], rows[below[1]]))
     body = below[units:]
     if body and _is_full_of_numbers(rows[body[-1]]):
         return units, len(below)
@@ -163,7 +163,7 @@ def _is_full_of_numbers(row: Row) -> bool:
     return len(row) > 2 * len(words) + 1 and all(is_label)
 
 
-def _are_units(row: Row, below: Row) -> bool:
+def are_units(row: Row, below: Row) -> bool:
     columns = filled(row)
     return all(
         isinstance(cell := row[column], str) and _is_plain_unit(cell) for column in columns

@@ -73,12 +73,20 @@ class Source:
             if not is_blank(cell)
         ]
 
+    def titles(self, header: int) -> list[str]:
+        """The text above a row."""
+        return [cell for row in self.rows[:header] for cell in row if isinstance(cell, str)]
+
     def respelt(self, spelling: Callable[[Cell], Cell]) -> Self:
         """The same source, with each cell spelt anew."""
+        return self.with_rows([list(map(spelling, row)) for row in self.rows])
+
+    def with_rows(self, rows: Sequence[Sequence[Cell]]) -> Self:
+        """The same source, with other cells in the same places."""
         other = copy(self)
         kept = vars(self).keys() - vars(Source).keys()  # without what was worked out from the cells
         other.__dict__ = {name: vars(self)[name] for name in kept}
-        other.rows = [list(map(spelling, row)) for row in self.rows]
+        other.rows = rows
         return other
 
     @cached_property

@@ -40,13 +40,14 @@ SEXES = {**dict.fromkeys(_MEN.split(), "M"), **dict.fromkeys(_WOMEN.split(), "F"
 """H and V are not here: they are men or women by the language, and turn the meaning of M."""
 
 _SYNONYMS = {
-    "year": "calendaryear yr period jahr kalenderjahr annee ano anno jaar",
+    "year": "calendaryear observationyear yr period jahr kalenderjahr annee ano anno jaar",
     "age": "x agex ages attainedage ageyears agelastbirthday alter edad eta leeftijd idade",
     "deaths": "death dx dxt d numberofdeaths noofdeaths deathcount actualdeaths observeddeaths "
     "todesfalle todesfaelle sterbefalle sterbefaelle gestorbene tote deces defunciones muertes "
     "fallecidos fallecimientos decessi morti overledenen overlijdens sterfgevallen sterfte obitos "
     "mortes",
     "exposure": "exposures ex ext e exc exposuretorisk exposedtorisk etr centralexposure "
+    "policiesexposed "
     "centralexposedtorisk personyears lifeyears exposureyears exposition personenjahre "
     "expositionaurisque personnesannees exposicion expuestos esposizione esposti blootstelling "
     "expositie persoonsjaren exposicao expostos",
@@ -63,6 +64,7 @@ _LOOSE_NAMES = {
     r"|time(period)?|refdate|periodo|periode|perioden",
     "age": r"((single|five|ten|5|10)year)?ages?(groups?|grp|bands?|class|interval|range|atdeath)?"
     r"(start|from|lower)?(years|inyears)?(code|label|name)?|exactage(years)?|singleyearofage"
+    r"|age(by)?(calendaryearor)?yearofbirth"
     r"|alters(gruppen?|klassen?|jahre?)|(groupe|classe|tranche)s?dages?|agerevolu"
     r"|edadsimple"
     r"|grupos?deedad(es)?|class[ei]dieta|leeftijds(groep|klasse)|grupoetario|faixaetaria",
@@ -140,6 +142,11 @@ def class_key(column: str, label: str) -> str:
     if whole := _WHOLE_WITH_ZEROS.fullmatch(key):
         return whole[1]
     return SEXES[key] if key in SEXES and loose_name(column) == "sex" else key
+
+
+def is_ultimate(cell: object) -> bool:
+    """Whether a cell names the last duration of a select table."""
+    return isinstance(cell, str) and header_key(cell) in ("ultimate", "ult")
 
 
 def is_missing(text: str) -> bool:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import SupportsFloat, TypeAlias
 
 from xlmort.errors import XlmortError
-from xlmort.tables.spelling import WITHHELD, is_missing, parse_number
+from xlmort.tables.spelling import WITHHELD, is_missing, parse_number, spells_number
 from xlmort.wording import phrase
 
 ERROR_NUMBERS = {
@@ -70,6 +70,11 @@ def as_error(cell: Cell) -> CellError | None:
 
 def is_blank(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether a cell is a number, or text that spells one."""
+    return spells_number(cell) if isinstance(cell, str) else isinstance(cell, int | float)
 
 
 def show(cell: Cell) -> str:

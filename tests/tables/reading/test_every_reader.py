@@ -129,7 +129,7 @@ def test_a_scorecard_may_have_a_title_and_notes():
         ([["age", "q (%)"]], "State the unit"),
         ([["age", "qx \u2030"]], "State the unit"),
         ([["Rates per 1,000"], ["age", "q"]], "State the unit"),
-        ([["age", "q"], [None, "%"]], "not a whole age"),
+        ([["age", "q"], [None, "%"]], 'per=100"'),
         ([["Central death rates"], ["age", 2020]], "Put m or q in the corner"),
         ([["px", 2020]], "Give rates of death"),
     ],

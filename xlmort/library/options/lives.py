@@ -6,13 +6,20 @@ import numpy as np
 
 from xlmort import limits
 from xlmort.arrays import FloatArray
-from xlmort.declaring import Kind, Lives, PerLife
+from xlmort.declaring import Kind, Lives, Options, PerLife
 from xlmort.errors import Faults, XlmortError
 from xlmort.library.options.reading import RateReading, WholeAge
 from xlmort.life.survival import ULTIMATE, Basis, Survival, survival
 from xlmort.pricing import per_life
+from xlmort.pricing.curve_layouts import CurveLayout
 from xlmort.pricing.interest import FlatRate, Interest
-from xlmort.pricing.interest_reading import is_curve, read_interest
+from xlmort.pricing.interest_reading import (
+    Quotation,
+    is_called,
+    is_curve,
+    read_curve,
+    read_interest,
+)
 from xlmort.pricing.terms import LARGEST_PLAIN_RATE, LONGEST_TERM, to_rate
 from xlmort.tables.frames import is_pandas
 from xlmort.tables.rates import Rates
@@ -22,15 +29,40 @@ from xlmort.wording import phrase
 _FIRST_CERTAIN_YEAR = 1000
 
 
+class _CurveReading(Options):
+    """
+    Args:
+        column: The header of the curve to use, where there are several.
+        curve_column: The header of the curve of interest, if `column` is needed for the rates.
+        percent: Whether a curve's rates are in per cent, as 4.2 for 4.2%.
+        compounding: How a curve's rates are compounded. Default: annual.
+    """
+
+    column: str | None = None
+    curve_column: str | None = None
+    percent: bool = False
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None
+
+    def settled(self, interest: Interest | PerLife | CurveLayout) -> Interest | PerLife:
+        if not isinstance(interest, CurveLayout):
+            return interest
+        name = self.curve_column or ""
+        # Looking at `column` is not yet using it, as it may be meant for the rates.
+        if not name and is_called(interest, str(self._given.values.get("column", ""))):
+            name, self._given.filters.column_is_taken = self.column or "", True
+        return read_curve(interest, Quotation(name, self.percent, self.compounding or ""))
+
+
 class _InterestRates(Kind):
     """One rate or a curve. With `per_life`, it may also be a flat rate for each life."""
 
     accepts = "InterestRates"
+    options = _CurveReading
 
     def __init__(self, *, per_life: bool = False) -> None:
         self.per_life = per_life
 
-    def take(self, name: str, value: Any) -> Interest | PerLife:
+    def take(self, name: str, value: Any) -> Interest | PerLife | CurveLayout:
         if isinstance(value, Source):
             is_many = self.per_life and not (value.is_scalar or is_curve(value))
             return PerLife.from_cells(value) if is_many else read_interest(value)

@@ -95,10 +95,11 @@ class BookOptions(BasisOptions, RecordOptions):
         )
         lives = read_records(policies, VALUATION, self.said(mapping, self.assume), self.where)
         tables = []
-        if self.column is None:
+        if not self.choice(rates).column:
             # A filter on the policies' own class must leave the spouses their tables.
             filters = self.choice(rates).filters
             tables = unstacked(rates, self.per, filters, lives)
+        tables = tables or [ClassRates({"sex": x}, own) for x, own in self.by_sex(rates).items()]
         tables = tables or [ClassRates({}, self.rates(rates))]
         assumptions = Assumptions(
             [self.of(each.rates) for each in tables],

@@ -1,5 +1,6 @@
 """How tables of rates and of experience are read."""
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from xlmort import limits
@@ -16,7 +17,7 @@ from xlmort.tables.filters import pairs_in
 from xlmort.tables.rates import Rates
 from xlmort.tables.reading.experience import COLUMNS, experience_from_table
 from xlmort.tables.reading.listed import Choice, chosen_class
-from xlmort.tables.reading.rate_layouts import rates_from
+from xlmort.tables.reading.rate_layouts import choices_by_sex, rates_from
 from xlmort.tables.reading.select_listing import find_select_listing, select_rates
 from xlmort.tables.reading.selection import Filters
 from xlmort.tables.source import Source
@@ -60,7 +61,7 @@ class ColumnChoice(Options):
     """Which of several tables in one range is meant.
 
     Args:
-        column: The header of the rates to use, where a table has several columns.
+        column: The header of the rates or the curve to use, where a table has several columns.
     """
 
     column: str | None = None
@@ -80,13 +81,29 @@ class RateReading(ColumnChoice):
     """
     Args:
         per: The unit of the given rates, such as 1000 or 100000. Default: 1.
+        years_of: Whether the rates' years are of birth or calendar, if the table does not say.
+        interpolate: Whether to fill in the years between rates that are given every few years.
     """
 
     per: Annotated[int | None, Whole(1, 1_000_000)] = None
+    years_of: Literal["birth", "calendar"] | None = None
+    interpolate: bool = False
 
-    def rates(self, source: Source) -> Rates:
-        per, choice = self.per, self.choice(source)
-        if source.rates is not None and per is None:
+    def stated(self, source: Source) -> Choice:
+        """The choice of a table, with what is said of its years."""
+        choice, years_of = self.choice(source), self.years_of or ""
+        if source.rates is not None and years_of == "birth":
+            raise self.error("years_of", f"{source.name} has been read already.", "Remove it.")
+        return replace(choice, years_of=years_of, interpolate=self.interpolate)
+
+    def by_sex(self, source: Source) -> dict[str, Rates]:
+        """The tables for M and F, if they are side by side and neither has been chosen."""
+        choices = choices_by_sex(source, self.stated(source)) if source.rates is None else {}
+        return {sex: self.rates(source, choice) for sex, choice in choices.items()}
+
+    def rates(self, source: Source, choice: Choice | None = None) -> Rates:
+        per, choice = self.per, choice or self.stated(source)
+        if source.rates is not None and per is None and not choice.interpolate:
             choice.refuse_for(source)
             return source.rates
         key = (source.digest, per, repr(choice))
@@ -104,6 +121,8 @@ def _read_rates(source: Source, per: int | None, choice: Choice) -> Rates:
         cure = "Put it through " + function("project") + " or " + function("fitted_rates") + "."
         raise source.error(f"this is a {kind} block, not rates.", cure)
     if not choice.column and (listing := find_select_listing(source)) is not None:
+        if choice.years_of == "birth" or choice.interpolate:
+            raise source.error("a select table needs every calendar year.", "Give it so.")
         return select_rates(chosen_class(listing, choice), per)
     return rates_from(source, per, choice)
 

@@ -20,8 +20,9 @@ from xlmort.tables import outline
 from xlmort.tables.experience import Span
 from xlmort.tables.rates import regular_step
 from xlmort.tables.reading.axes import is_open_age, read_ages, read_years
+from xlmort.tables.reading.column_choice import value_columns
 from xlmort.tables.reading.experience import COLUMNS, class_columns, with_known_ages
-from xlmort.tables.reading.listed import find_listing, value_columns
+from xlmort.tables.reading.listed import find_listing
 from xlmort.tables.reading.measures import usual_column
 from xlmort.tables.reading.selection import read_table
 from xlmort.tables.reading.steps import table_below

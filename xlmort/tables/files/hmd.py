@@ -25,6 +25,8 @@ _HOLDS: dict[str, Quantity] = {
     "expo": "exposure",
     "pop": "1 January",
 }
+_NAMES = {"mx": "Death rates"} | {x: x for x in ("deaths", "exposures", "exposure", "population")}
+_UNNAMED = "Unnamed"
 _YEAR = re.compile(r"([0-9]{4})([+-]?)|[0-9]{4}-[0-9]{4}")
 _AGAIN = "Download the file again."
 
@@ -39,15 +41,26 @@ def _title(text: str) -> re.Match[str] | None:
     return next(filter(None, (pattern.search(text) for pattern in _TITLES)), None)
 
 
+def _title_from(name: str) -> str:
+    """The title that goes with a name such as `DNK.Deaths_1x1.txt`, but not the cohort `cMx`."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"[0-9]+x[0-9]+|\.txt|\.gz", " ", name))
+    found = [word for word in words if word.casefold() in _NAMES]
+    if len(found) != 1 or re.search("cohort|lexis", name, re.I):
+        return ""
+    place = " ".join(word for word in words if word not in found)
+    return f"{place or _UNNAMED}, {_NAMES[found[0].casefold()]}"
+
+
 def read_hmd(text: str, name: str) -> PublishedSeries | FileTable:
-    """The title says what the file holds, so neither its name nor its place in a pair matters."""
+    """The title says what the file holds, or failing that its name."""
     above, labels, body = _HEADER.split(text.replace("\u00a0", " "), maxsplit=1)
-    title = _title(above)
+    title = _title(above if above.strip() else _title_from(name))
     if title is None or re.search("cohort|lexis", title[3], re.I):
         raise XlmortError(
             "its title does not say that it holds period deaths, exposures, rates, populations or "
             "life tables.",
-            "Give the Human Mortality Database's period files with their first lines.",
+            "Give the Human Mortality Database's period files with their first lines, or under "
+            "their own names, such as Deaths_1x1.txt.",
         )
     columns, place = labels.split(), title[1].strip()
     lines = _lines(body, above.count("\n") + 1, len(columns))

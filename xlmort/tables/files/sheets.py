@@ -1,11 +1,17 @@
 """Finds the tables in the cells of one sheet or text file."""
 
+from typing import cast
+
 from xlmort.errors import XlmortError
 from xlmort.tables import outline
-from xlmort.tables.files.table import FileTable, Kind, Values
+from xlmort.tables.files.table import FileTable, Kind, Value, Values
+from xlmort.tables.reading.birth_years import EITHER, SPELT, years_named, years_titled
+from xlmort.tables.reading.measures import Q, measure_named
 from xlmort.tables.reading.rate_layouts import holds_experience
+from xlmort.tables.reading.stacked import JOINT, with_one_header
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import SEXES, loose_name, usual_name
+from xlmort.tables.values import is_number
 
 _EXPERIENCE = ("year", "age", "deaths", "exposure")
 _NAMED: dict[tuple[str, ...], Kind] = {
@@ -25,6 +31,7 @@ _CORNERS: dict[str, Kind] = {
 def plain_table(name: str, rows: Values, source: str) -> FileTable | None:
     """The header and data, without blank rows or columns. What was around them is in the notes."""
     rows, beside = _split_off_source(rows)
+    rows = cast("Values", with_one_header(Source(source, rows)).rows) if rows else rows
     header, kind = _find_header(rows)
     if header is None:
         return None
@@ -38,7 +45,33 @@ def plain_table(name: str, rows: Values, source: str) -> FileTable | None:
         for position in (*range(header), *aside)
         if outline.filled(rows[position])
     ]
+    if kind != "experience" and len(kept) > 1:
+        kept = _with_years_named(kept, rows[:header], name)
+    if kind == "table" and len(kept) > 1 and _holds_named_rates(kept[0]):
+        kind = "rates"
     return FileTable(name, kind, kept, source, (*notes, *beside))
+
+
+def _holds_named_rates(header: list[Value]) -> bool:
+    labels = [cell for cell in header if isinstance(cell, str)]
+    return "age" in labels and any(JOINT in x and measure_named(x) == Q for x in labels)
+
+
+def _with_years_named(rows: Values, above: Values, name: str) -> Values:
+    """Titles are left behind, so what they say of years of birth goes into the header."""
+    header = list(rows[0])
+    said = years_titled([cell for row in above for cell in row if isinstance(cell, str)])
+    said = said or (EITHER if years_titled([name]) in SPELT else "")
+    names = [loose_name(str(cell)) for cell in header]
+    if said not in SPELT or any(years_named(str(cell)) for cell in header):
+        return rows
+    if sum(map(is_number, header)) > 1:
+        column = names.index("age") if "age" in names else 0
+        corner = "age" if names[column] in ("age", "year", "none") else header[column]
+        header[column] = f"{corner} by {SPELT[said]}"
+    elif "year" in names and "age" in names and ("deaths" not in names or "q" in names):
+        header[names.index("year")] = SPELT[said]
+    return [header, *rows[1:]]
 
 
 def tables_by_sex(name: str, rows: Values, source: str) -> list[FileTable]:
@@ -63,6 +96,7 @@ def tables_by_sex(name: str, rows: Values, source: str) -> list[FileTable]:
         cells: Values = [["age", *(rows[header][n] for n in columns)]]
         cells += [[rows[position][n] for n in (age, *columns)] for position in body]
         label = {"M": "males", "F": "females"}[sexes[0]]
+        cells = _with_years_named(cells, rows[:header], name)
         tables.append(FileTable(f"{name} {label}", "rates", cells, f"{source}, {label}"))
     if tables[0].name == tables[1].name:
         raise XlmortError("both of its life tables are headed with one sex.", "Correct a heading.")
@@ -106,4 +140,4 @@ def _is_a_life_table(rows: Values) -> bool:
     try:
         return not holds_experience(Source("table", rows))
     except XlmortError:
-        return False
+        return outline.header_naming(rows, ("age", "q", "lx")) is not None

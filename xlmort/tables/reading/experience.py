@@ -22,6 +22,7 @@ from xlmort.tables.table import Table
 from xlmort.tables.values import Cell, to_published_number
 
 COLUMNS = ("year", "age", "deaths", "exposure")
+ILEC_AMOUNTS = ("death_claim_amount", "amount_exposed")
 _LEAST_EXPOSURE, _LARGEST_COUNT = 1e-30, 1e15
 _RATES = ("cruderate", "q", "m")
 FROM_BAND = "from_band"
@@ -37,6 +38,12 @@ class Counts:
     exposure: FloatArray
     missing: BoolArray
     notes: tuple[str, ...]
+
+
+def is_ilec(table: Table) -> bool:
+    """Whether it is laid out as the SOA's individual life experience, whose exposure is initial."""
+    is_so_named = header_key(table.header("exposure")) == "policiesexposed"
+    return is_so_named and any(map(table.has, ILEC_AMOUNTS))
 
 
 def read_counts(table: Table, *, initial: bool = False) -> Counts:
@@ -63,7 +70,11 @@ def read_counts(table: Table, *, initial: bool = False) -> Counts:
             f"the first is {first}."
         )
         deaths, exposure = np.where(missing, 0.0, deaths), np.where(missing, 0.0, exposure)
-    if initial:
+    if is_ilec(table):
+        # A death is exposed to the end of its policy year, which may be in another row.
+        exposure = np.maximum(exposure - deaths / 2, exposure / 2)
+        notes.append("ILEC exposure is initial, so half the deaths are taken off it.")
+    elif initial:
         table.require(deaths <= exposure, "deaths", "exceeds the initial exposure. Check both.")
         exposure = exposure - deaths / 2
     return Counts(table, deaths, exposure, missing, tuple(notes))

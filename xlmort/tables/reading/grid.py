@@ -102,10 +102,10 @@ def read_grid(
     )
 
 
-def grid_lines(source: Source) -> tuple[list[int], list[int]]:
+def grid_lines(source: Source, top: int | None = None) -> tuple[list[int], list[int]]:
     """The rows and columns of a grid, its labels first, without titles, totals and notes."""
     cells = source.rows
-    top = outline.header_of_grid(cells)
+    top = outline.header_of_grid(cells) if top is None else top
     if top is not None:
         rows = [top, *outline.data_rows(cells, top)[0]]
         columns = _used_columns(source, rows)
@@ -114,12 +114,21 @@ def grid_lines(source: Source) -> tuple[list[int], list[int]]:
         if len(rows) > 1 and len(columns) > 1:
             if outline.is_total(cells[rows[-1]][columns[0]]) and len(rows) > 2:
                 rows.pop()
+            while len(rows) > 2 and _is_past_all_ages([cells[rows[-1]][n] for n in columns]):
+                rows.pop()
             return rows, columns
     raise source.error(
         "it is too small to be a table.",
         "Give ages down the first column and years across the first row"
         + phrase("; refer to a spilled table with #, as in M2#.", "."),
     )
+
+
+def _is_past_all_ages(row: list[Cell]) -> bool:
+    """Some publishers run on for hundreds of rows after everyone has died."""
+    age, *values = row
+    is_past = isinstance(age, int | float) and limits.OLDEST_AGE < age < _FIRST_CERTAIN_YEAR
+    return is_past and all(is_blank(cell) or cell in (0, 1) for cell in values)
 
 
 def _are_years(source: Source, labels: Sequence[tuple[int, int]]) -> bool:

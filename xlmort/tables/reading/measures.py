@@ -7,6 +7,7 @@ import numpy as np
 
 from xlmort.arrays import FloatArray
 from xlmort.tables.rates import NATURAL_END_AGE, q_from_m
+from xlmort.tables.reading.birth_years import without_years
 from xlmort.tables.reading.grid import AgeYearGrid
 from xlmort.tables.reading.listed import words_in
 from xlmort.tables.rows import M_OF_CERTAIN_DEATH
@@ -24,7 +25,7 @@ SURVIVOR_NAMES = (
 _ASIDE = re.compile(r"\(summed over.*", re.IGNORECASE | re.DOTALL)
 _UNIT = re.compile(
     r"(?:per|[x*\u00d7])? ?(?<![0-9])10{0,2}[,. ]?000(?![0-9])"
-    r"|per ?(?:100|mille|thousand|cent)|\b(?:por|pour|pro) ?mil(?:le)?\b|[%\u2030]"
+    r"|per ?(?:100(?![,. ]?0)|mille|thousand|cent)|\b(?:por|pour|pro) ?mil(?:le)?\b|[%\u2030]"
 )
 _DERIVED = re.compile(
     r"(?<![a-z])(?:ln|log|logit|se|sd|ci|variance|error|ratio|improvement)(?![a-z])|^1 ?- ?[qm]"
@@ -66,6 +67,14 @@ def _only_looks_like(measure: str, label: str, keys: set[str]) -> bool:
     return bool(others & keys) and not label.startswith("mx")
 
 
+def measure_named(label: str) -> str:
+    return _measure_of_name(label) or _measure_in_words(label)
+
+
+def is_derived(label: str) -> bool:
+    return _DERIVED.search(label.casefold()) is not None
+
+
 def column_measure(source: Source, header: int, column: int) -> str:
     """What a listed column holds. One named only for its class, such as `Males`, is unstated."""
     labels = ["" if cell is None else str(cell).strip() for cell in source.rows[header]]
@@ -74,8 +83,8 @@ def column_measure(source: Source, header: int, column: int) -> str:
         return UNSTATED
     if header_key(label) == "mx" and "M" in label and keys & _COMMUTATION:
         raise source.error(f"beside Nx or Cx, {show(label)} is a commutation function.", "Give q.")
-    if measure := _measure_of_name(label) or _measure_in_words(label):
-        if _DERIVED.search(label.casefold()):
+    if measure := measure_named(label):
+        if is_derived(label):
             raise source.error(
                 f"{show(label)} is worked out from rates.", "Give q or m themselves."
             )
@@ -91,7 +100,7 @@ def column_measure(source: Source, header: int, column: int) -> str:
             f"the column {show(label)} does not hold rates of death.", "Give q or m."
         )
     is_hmd = [header_key(each) for each in labels if each] == _HMD_HEADER
-    if is_hmd and any(_HMD_RATES.search(title.casefold()) for title in _titles(source, header)):
+    if is_hmd and any(_HMD_RATES.search(title.casefold()) for title in source.titles(header)):
         return M
     if is_hmd or _EITHER_RATE.fullmatch(header_key(_UNIT.sub("", label.casefold()))):
         raise source.error(f"{show(label)} could be q or m.", "Head the column with the one it is.")
@@ -99,14 +108,33 @@ def column_measure(source: Source, header: int, column: int) -> str:
 
 
 def corner_measure(grid: AgeYearGrid) -> str:
-    """A grid of survivors is refused, as its columns are as often generations as years."""
-    name = usual_name(_UNIT.sub("", _ASIDE.sub("", grid.corner).casefold()))
-    if name in (*_NOT_RATES, *SURVIVOR_NAMES):
+    name = usual_name(_UNIT.sub("", without_years(_ASIDE.sub("", grid.corner)).casefold()))
+    if name in _NOT_RATES:
         raise grid.source.error(f"its corner says {show(grid.corner)}.", "Give rates of death.")
-    if name in (Q, M):
-        return name
+    if name in (Q, M, *SURVIVOR_NAMES):
+        return name if name in (Q, M) else SURVIVORS
     words = _ASIDE.sub("", grid.corner).casefold()
     return M if _M_IN_TITLE.search(words) and _measure_in_words(words) != Q else UNSTATED
+
+
+def are_survivors(values: FloatArray, per: int | None = None) -> bool:
+    """Whether each column, by age, falls from a radix such as 100,000 and never rises.
+
+    A rate such as 100 per 1,000 is no radix.
+    """
+    first = np.nanmax(values, axis=0, initial=0)
+    radixes = [10.0**power for power in (0, *range(2, 10)) if 10**power >= (per or 1)]
+    return bool(np.isin(first[first > 0], radixes).all()) and _only_fall(values)
+
+
+def _only_fall(values: FloatArray) -> bool:
+    steps = np.diff(_once_begun(values), axis=0)
+    return bool((steps < 0).any() and not (steps > 0).any())
+
+
+def _once_begun(survivors: FloatArray) -> FloatArray:
+    """A generation that joins a table late has zeros above its first age."""
+    return np.where(np.logical_or.accumulate(survivors > 0), survivors, np.nan)
 
 
 def in_units_of_one(grid: AgeYearGrid, measure: str, per: int | None) -> FloatArray:
@@ -120,10 +148,11 @@ def in_units_of_one(grid: AgeYearGrid, measure: str, per: int | None) -> FloatAr
         if per is not None:
             raise grid.source.error("survivors have no unit to state.", "Remove per.")
         return grid.values
-    if per is None and _UNIT.search(corner):
+    if per is None and (unit := _UNIT.search(corner)):
+        figures = re.sub("[^0-9]", "", re.sub("%|cent", "100", unit[0])) or 1000
         raise grid.source.error(
             f"it is headed {show(grid.corner)}.",
-            ("State the unit, as in " + setting(per=1000) + "."),
+            "State the unit, as in " + setting(per=int(figures)) + ".",
         )
     if (per or 1) > 100 and 0 < given.max() <= 1 and grid.ages.max() >= _YOUNGEST_WITH_1_PER_1000:
         raise grid.source.error(f"no rate is above 1, so they are not per {per}.", "Remove per.")
@@ -135,6 +164,8 @@ def in_units_of_one(grid: AgeYearGrid, measure: str, per: int | None) -> FloatAr
     _refuse_contrary_titles(grid, measure, per)
     values = grid.values / (per or 1)
     if measure != M:
+        if measure == UNSTATED and given.max() > (per or 1) and _only_fall(values):
+            grid.require(~(values > 1), "is above 1. If these are survivors, head them lx.")
         grid.require(
             ~(values > 1),
             (
@@ -156,6 +187,7 @@ def as_q(values: FloatArray, measure: str, last_age: int, source: Source) -> Flo
     """
     if measure != SURVIVORS:
         return q_from_m(values) if measure == M else values
+    values = _once_begun(values)
     after = np.vstack([values[1:], np.full(values.shape[1], np.nan)])
     if (after > values).any():
         row = int(np.argwhere(after > values)[0, 0])
@@ -172,10 +204,11 @@ def as_q(values: FloatArray, measure: str, last_age: int, source: Source) -> Flo
 
 def _measure_of_name(label: str) -> str:
     name = usual_name(_UNIT.sub("", label.casefold()))
+    name = {"qy": Q, "ly": SURVIVORS}.get(name, name)
     if name in (Q, M):
         return name
     # In a life table, Lx is the years lived.
-    is_years_lived = name in ("l", "lx") and "L" in label and "X" not in label
+    is_years_lived = name in ("l", "lx") and "L" in label and not {"X", "Y"} & set(label)
     return SURVIVORS if name in SURVIVOR_NAMES and not is_years_lived else UNSTATED
 
 
@@ -185,13 +218,9 @@ def _measure_in_words(label: str) -> str:
     return next((measure for measure in (Q, M, SURVIVORS) if measure in found), UNSTATED)
 
 
-def _titles(source: Source, end: int) -> list[str]:
-    return [cell for row in source.rows[:end] for cell in row if isinstance(cell, str)]
-
-
 def _refuse_contrary_titles(grid: AgeYearGrid, measure: str, per: int | None) -> None:
     """Titles are passed over, so one that changes the meaning of the numbers must not stand."""
-    for title in _titles(grid.source, grid.top):
+    for title in grid.source.titles(grid.top):
         text = _ASIDE.sub("", title).casefold()
         # At older ages, rates in any other unit would pass 1 and be refused for that.
         is_young = grid.ages.max() < _YOUNGEST_WITH_1_PER_1000

@@ -16,7 +16,7 @@ from xlmort.tables.reading.grid import AgeYearGrid, read_values, tidy_grid
 from xlmort.tables.reading.listed import refuse_repeats
 from xlmort.tables.reading.steps import table_below
 from xlmort.tables.source import Source
-from xlmort.tables.spelling import header_key, spells_number
+from xlmort.tables.spelling import is_ultimate, spells_number
 from xlmort.tables.table import Table
 from xlmort.tables.values import Cell, show, to_number, to_published_number
 
@@ -37,7 +37,7 @@ def find_select_listing(source: Source) -> Table | None:
 
 def is_select_listing(table: Table) -> bool:
     name = next(filter(table.has, _DURATION_HEADERS), None)
-    return name is not None and any(table.distinct(name, _is_ultimate)[1])
+    return name is not None and any(table.distinct(name, is_ultimate)[1])
 
 
 def select_rates(table: Table, per: int | None = None) -> Rates:
@@ -96,12 +96,8 @@ def _years_and_rates(
     return year, measures.as_q(measures.in_units_of_one(grid, measure, per), measure, 0, source)
 
 
-def _is_ultimate(cell: Cell) -> bool:
-    return isinstance(cell, str) and header_key(cell) in ("ultimate", "ult")
-
-
 def _to_duration(cell: Cell) -> int:
-    if _is_ultimate(cell):
+    if is_ultimate(cell):
         return _ULTIMATE
     number = to_number(cell)
     if number is None or number % 1 or not 0 <= number <= limits.OLDEST_AGE:

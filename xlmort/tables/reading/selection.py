@@ -48,6 +48,8 @@ class Filters:
         self.wanted, self._sources, self._option_keys = wanted, sources, option_keys
         self._used: set[str] = set()
         self._claimed: set[str] = set()
+        self.column_is_taken = False
+        """Whether `column=` has chosen a curve of interest, so that the rates need not have it."""
 
     def table(self, source: Source, required: Sequence[str] = ()) -> Table:
         """The rows of a source that pass."""
@@ -68,7 +70,8 @@ class Filters:
 
     def choice(self, source: Source, column: str = "") -> Choice:
         """What chooses one of several tables of rates in a source."""
-        if column and self._is_in_another(source, column) and not _has_column(source, column):
+        is_elsewhere = column and (self.column_is_taken or self._is_in_another(source, column))
+        if is_elsewhere and not _has_column(source, column):
             column = ""
         shared = {name: x for name, x in self.wanted.items() if self._is_in_another(source, name)}
         own = {name: wanted for name, wanted in self.wanted.items() if name not in shared}

@@ -1,0 +1,71 @@
+"""Whether a table's years are calendar years or years of birth."""
+
+import re
+from collections.abc import Sequence
+
+from xlmort.errors import option_error
+from xlmort.tables.source import Source
+from xlmort.tables.spelling import without_accents
+from xlmort.wording import setting
+
+BIRTH, CALENDAR, EITHER = "birth", "calendar", "either"
+SPELT = {BIRTH: "year of birth", EITHER: "calendar year or year of birth"}
+"""Headers that `years_named` reads back."""
+
+_BORN = (
+    r"years? ?of ?birth|birth ?(?:year|yr|cohort)s?|\byob\b|geburtsjahr\w*|jahrgang\w*"
+    r"|geboortejaar|annees? de naissance|anos? de nas?cimi?ento|ann[oi] di nascita"
+)
+_COHORT = r"(?:[ck]ohort(?:e?s|en?)?|coort[ei]|genera(?:tion|cion|zion|tie)(?:e?s|en?|i)?)"
+_OF_BIRTH = re.compile(rf"{_BORN}|\b{_COHORT}\b|\bborn\b|(?<!at )\bbirth\b")
+_OF_CALENDAR = re.compile(r"calendar(?: ?years?)?|kalenderjahr\w*|\bperiod(?:e|en\w*)?\b|du moment")
+_TITLE_OF_BIRTH = re.compile(
+    rf"{_BORN}|\b(?:by|par|nach|per|por|tables? de) {_COHORT}\b|{_COHORT}(?:sterbe)?tafel"
+    rf"|\b{_COHORT} (?:life |death |mortality )?(?:table|rate|probabilit|mortality|[qml] ?x?\b)"
+)
+_HINT = re.compile(rf"\b{_COHORT}(?:al)?\b(?! (?:effect|term|model|param))|\bborn (?:in )?[0-9]")
+
+
+def years_named(label: str) -> str:
+    """What a header or a corner says that the years are, if it does."""
+    text = _plain(label)
+    if _OF_BIRTH.search(text):
+        return EITHER if _OF_CALENDAR.search(text) else BIRTH
+    return CALENDAR if re.search("[ck]alend", text) else ""
+
+
+def years_titled(titles: Sequence[str]) -> str:
+    """A title that merely mentions cohorts, or that speaks of periods too, leaves it in doubt."""
+    texts = list(map(_plain, titles))
+    for pattern, meaning in ((_OF_BIRTH, BIRTH), (_OF_CALENDAR, CALENDAR)):
+        if any(map(pattern.fullmatch, texts)):
+            return meaning
+    text = " ".join(texts)
+    if _TITLE_OF_BIRTH.search(text):
+        return EITHER if _OF_CALENDAR.search(text) else BIRTH
+    return EITHER if _HINT.search(text) else ""
+
+
+def without_years(corner: str) -> str:
+    """`mx by year of birth` is `mx`."""
+    if not years_named(corner):
+        return corner
+    return re.sub(r"\b(?:by|or)\b", "", _OF_CALENDAR.sub("", _OF_BIRTH.sub("", _plain(corner))))
+
+
+def is_by_birth(source: Source, header: int, label: str, stated: str, *, usual: bool) -> bool:
+    """From the years' `label`, the option, or else the titles. Calendar years may be `usual`."""
+    named = years_named(label)
+    if stated and named not in ("", EITHER, stated):
+        raise option_error("years_of", f"{source.name} is headed '{label}'.", "Remove one.")
+    said = stated or named or years_titled(source.titles(header))
+    if said == EITHER or not (said or usual):
+        raise source.error(
+            "its years could be years of birth or calendar years.",
+            "Add " + setting(years_of=BIRTH) + " or " + setting(years_of=CALENDAR) + ".",
+        )
+    return said == BIRTH
+
+
+def _plain(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", without_accents(text.casefold())))
