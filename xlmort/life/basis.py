@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlmort import limits
-from xlmort.errors import XlmortError
+from xlmort.errors import XlmortError, spans
 from xlmort.life.fractional import UDD
+from xlmort.tables.generations import by_birth_year
 from xlmort.tables.rates import Rates
 from xlmort.wording import function, setting
 
@@ -68,8 +69,14 @@ def _missing_cell(basis: Basis, age: int, year: int | None, step: int) -> Xlmort
         when = f" in {rates.years[column]}"
     at_the_end = np.isnan(rates.q[row:, column]).all() and not np.isnan(rates.q[:, column]).all()
     cure = "Extend the table with " + function("close") + "." if at_the_end else "Fill it in."
-    if np.isnan(rates.q[:, column]).all() and rates.years is not None:
-        cure = "For rates given every few years, add " + setting(interpolate=True) + "."
+    if rates.years is not None:
+        years, q, wanted = rates.years, rates.q, rates.years[column]
+        if (generations := by_birth_year(rates)) and generations.years is not None:
+            years, q, wanted = generations.years, generations.q, wanted - age - step
+        if wanted not in years:
+            cure = f"The table is for those born in {spans(years)}."
+        elif np.isnan(q[:, wanted - years[0]]).all():
+            cure = "For rates given every few years, add " + setting(interpolate=True) + "."
     return XlmortError(f"there is no rate at age {age + step}{when}.", cure, where="rates")
 
 

@@ -9,6 +9,7 @@ from xlmort import limits
 from xlmort.arrays import BoolArray, FloatArray, IntArray
 from xlmort.errors import XlmortError, suggest
 from xlmort.tables.experience import Span
+from xlmort.tables.generations import by_birth_year, by_calendar_year
 from xlmort.tables.rates import Rates, m_from_q, q_from_m
 from xlmort.wording import setting, unquoted
 
@@ -64,6 +65,8 @@ def close(
         raise XlmortError(f"'{method}' is not a closure method.", suggest(method, METHODS))
     if rates.select is None and (missing := np.isnan(rates.q)).any():
         rest = Closure(max_age, method, from_age, fit_ages, m110, omega)
+        if (generations := by_birth_year(rates)) is not None:
+            return by_calendar_year(rest.apply(generations))
         if (closed_apart := _close_ragged(rates, missing, rest)) is not None:
             return closed_apart
     if from_age is None:

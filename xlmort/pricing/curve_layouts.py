@@ -12,7 +12,7 @@ from xlmort.tables.values import Cell, is_blank, is_number, show, to_number
 _TERM = r"(?:residual|timeto|termto|yearsto)?(?:term|maturity|maturite|tenor|(?:rest)?laufzeit)s?"
 _STEP = re.compile("from(?:year|term)?(?:years)?")
 _TERM_HEADERS = (
-    re.compile(rf"{_TERM}(?:(?:in)?(?:years?|yrs|y|jahren?))?"),
+    re.compile(rf"{_TERM}(?:(?:in)?(?:years?|yrs|y|jahren?|ans|annees))?"),
     re.compile("years"),
     re.compile("year"),
     _STEP,

@@ -25,13 +25,13 @@ _RATE_HEADERS = (
 )
 """The likelier first."""
 _NOT_SPOT = re.compile(
-    r"(?<![a-z])(?:par(?! [a-x])|par rates?|forwards?|fwd|factors?|df|prices?)(?![a-z])"
+    r"(?<![a-z])(?:par|swaps?|forwards?|fwd|factors?|df|prices?|inflation)(?![a-z])"
 )
+_TITLE_NOT_SPOT = re.compile(r"\b(?:par|forward) (?:yield|rate|curve)|instantaneous")
 _SPOT = re.compile("spot|zero")
 _COMPOUNDED = re.compile("continuous|semi.?annual|half.?yearly")
 _LOWEST_IN_PERCENT = 0.001
 _TREASURY_PAR_TERMS = {"3 Mo", "10 Yr"}
-_ANNUAL = {"continuous": np.expm1, "semiannual": lambda rate: rate * (1 + rate / 4)}
 
 
 @dataclass(frozen=True)
@@ -113,9 +113,13 @@ def read_curve(layout: CurveLayout, quoted: Quotation) -> Interest:
         raise source.error(
             "no rate is as much as 0.1%, so they are not in per cent.", "Check them."
         )
+    if quoted.compounding == "continuous":
+        rates = np.expm1(rates)
+    elif quoted.compounding == "semiannual":
+        rates = (1 + rates / 2) ** 2 - 1
     kind = SteppedRates if layout.is_stepped else SpotCurve
     with source.blamed():
-        return kind(terms[order], _ANNUAL.get(quoted.compounding, np.asarray)(rates))
+        return kind(terms[order], rates)
 
 
 def is_called(layout: CurveLayout, name: str) -> bool:
@@ -158,7 +162,7 @@ def _refuse_other_rates(layout: CurveLayout, column: int, quoted: Quotation) -> 
             cell for row in source.rows for cell in row[: layout.column] if type(cell) is str
         ]
     title = " ".join(titles).casefold()
-    is_titled = _NOT_SPOT.search(title) and not _SPOT.search(f"{title} {label.casefold()}")
+    is_titled = _TITLE_NOT_SPOT.search(title) and not _SPOT.search(f"{title} {label.casefold()}")
     is_treasury = (
         layout.is_across and {row[layout.column] for row in source.rows} >= _TREASURY_PAR_TERMS
     )

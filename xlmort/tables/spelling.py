@@ -29,12 +29,12 @@ TOTALS = (
 _MEN = (
     "m male males man men m\u00e4nnlich maennlich mann m\u00e4nner homme hommes masculin hombre "
     "hombres var\u00f3n varones masculino maschio maschi uomo uomini maschile mannen mannelijk "
-    "homem homens"
+    "homem homens m\u00e4nnliches"
 )
 _WOMEN = (
     "f female females woman women w weiblich frau frauen femme femmes f\u00e9minin feminin mujer "
     "mujeres femenino femmina femmine donna donne femminile vrouw vrouwen vrouwelijk mulher "
-    "mulheres feminino"
+    "mulheres feminino weibliches"
 )
 SEXES = {**dict.fromkeys(_MEN.split(), "M"), **dict.fromkeys(_WOMEN.split(), "F")}
 """H and V are not here: they are men or women by the language, and turn the meaning of M."""
@@ -104,6 +104,7 @@ _SPAN = re.compile(r"([0-9]{1,6})\s*(?:-|\u2013|\u2014|:|to)\s*([0-9]{1,6})")
 _TWO_WAYS = re.compile(r"[+\-\u2212]?[1-9][0-9]{0,2}[.,][0-9]{3}(?:[eE][+-]?[0-9]+)?\s*%?")
 _OPEN_AGE = re.compile(r"([0-9]{1,3})\s*(?:\+|plus|(?:and|or|&)\s+(?:over|older|above))")
 _WHOLE_WITH_ZEROS = re.compile(r"([0-9]+)[.,]0{1,2}")
+_ULTIMATE = re.compile("q?ult(?:imate)?(?:rates?|q)?")
 _FULL_WIDTH = {0xFEE0 + ord(sign): sign for sign in "0123456789.%+-"}
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 
@@ -146,7 +147,7 @@ def class_key(column: str, label: str) -> str:
 
 def is_ultimate(cell: object) -> bool:
     """Whether a cell names the last duration of a select table."""
-    return isinstance(cell, str) and header_key(cell) in ("ultimate", "ult")
+    return isinstance(cell, str) and bool(_ULTIMATE.fullmatch(header_key(cell)))
 
 
 def is_missing(text: str) -> bool:

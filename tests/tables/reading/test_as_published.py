@@ -134,6 +134,17 @@ def test_a_frame_pivoted_by_cohort():
     assert xlmort.life_expectancy(frame, 65, 2025) == pytest.approx(1.1)
 
 
+def test_a_table_by_year_of_birth_is_closed_along_each_generation():
+    def force(age, born):
+        return 1 / (1 + math.exp(-(math.log(0.05 - born % 10 / 100) + 0.13 * (age - 80))))
+
+    rows = ([x, *(force(x, born) for born in (1940, 1941, 1942))] for x in range(80, 96))
+    closed = xlmort.close([["m by cohort", 1940, 1941, 1942], *rows])
+    assert xlmort.q(closed, 110, 2051) == pytest.approx(1 - math.exp(-force(110, 1941)))
+    with pytest.raises(XlmortError, match="born in 1940-1942"):
+        xlmort.life_expectancy(closed, 80, 2025)
+
+
 def test_central_rates_by_year_of_birth():
     table = [["mx by year of birth", 1960, 1961], [65, 0.5, 0.4]]
     assert call("MORT_Q", table, 65, 2026) == pytest.approx(1 - math.exp(-0.4))
@@ -157,7 +168,9 @@ def beside(*header):
 def test_sexes_side_by_side_each_serve_their_own_members(header):
     table = beside(*header)
     members = [["sex", "age", "pension"], ["M", 90, 100], ["F", 90, 100]]
-    assert xlmort.value(members, table, 0)["value"].tolist() == pytest.approx([150, 180])
+    assert xlmort.value(members, table, 0, output="policies")["reserve"].tolist() == pytest.approx(
+        [150, 180]
+    )
     assert [call("MORT_Q", table, 90, None, f"sex={sex}") for sex in "MF"] == [0.5, 0.2]
     refused("sex=female", "MORT_Q", table, 90)
 
@@ -235,6 +248,10 @@ def test_an_ultimate_rate_that_follows_on_along_its_row(table):
 )
 def test_select_tables_that_could_be_laid_out_two_ways_are_refused(top):
     refused("not clear at what ages", "MORT_Q", [*top, *SELECT], 60)
+
+
+def test_durations_without_ultimate_rates_are_not_calendar_years():
+    refused("'ultimate' last", "MORT_Q", [["issue age", 1, 2, 3], *SELECT], 60, 1)
 
 
 def test_select_tables_by_class():
@@ -360,8 +377,8 @@ def test_eiopas_curves():
     both = call("MORT_ANNUITY", SURVIVORS, 1, cells, None, None, "column=T1; curve_column=Euro")
     assert both == pytest.approx(1 + 1 / 3 / 1.03176)
     members = [["sex", "age", "pension"], ["F", 90, 100]]
-    valued = xlmort.value(members, beside("qx", "qy"), cells, column="Euro")
-    assert valued["value"].tolist() == pytest.approx([100 + 80 / 1.03176])
+    valued = xlmort.value(members, beside("qx", "qy"), cells, column="Euro", output="policies")
+    assert valued["reserve"].tolist() == pytest.approx([100 + 80 / 1.03176])
 
 
 DAY = datetime.date(2025, 6, 30)

@@ -67,7 +67,7 @@ class _InterestRates(Kind):
             is_many = self.per_life and not (value.is_scalar or is_curve(value))
             return PerLife.from_cells(value) if is_many else read_interest(value)
         is_series = is_pandas(value) and value.ndim == 1 and hasattr(value, "iloc")
-        if is_series and value.index.name in ("term", "from"):
+        if is_series and value.index.name in ("term", "from", "maturity", "tenor"):
             return read_interest(Source(name, value.rename("rate").reset_index()))
         axes = np.ndim(value if hasattr(value, "ndim") else np.asarray(value, dtype=object))
         if self.per_life and (axes == 1 or (axes > 1 and not is_curve(Source(name, value)))):

@@ -19,7 +19,7 @@ from xlmort.tables.values import Cell, show, to_published_number
 from xlmort.wording import keeping, setting
 
 _ROWS_SAMPLED = 200
-_OF_ONE_LIFE = re.compile(r"(?:n|5|12)?(?:[acdelmnprstv\u03bc]|mu)(?:[xy]n?)?")
+_OF_ONE_LIFE = re.compile(r"(?:n|5|12)?(?:[acdelmptv\u03bc]|mu)(?:[xy]n?)?")
 """The other functions of a life table, and commutation functions."""
 _BESIDE_RATES = re.compile(
     r"lower|upper|deaths|exposure|improv|trend|scale|factor|loading|weight|credib|lapse|withdraw"

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlmort import limits
 from xlmort.arrays import FloatArray, IntArray
+from xlmort.tables.generations import by_calendar_year
 from xlmort.tables.rates import NATURAL_END_AGE, Rates, m_from_q, q_from_m, regular_step
 from xlmort.tables.reading import measures
 from xlmort.tables.reading.axes import (
@@ -42,7 +42,7 @@ class PublishedRates:
         if self.interpolate or regular_step(years):
             q, years = _in_every_year(q, years, interpolate=self.interpolate)
         rates = Rates(ages, q, years)
-        return _by_calendar_year(rates, years) if self.by_birth else rates
+        return by_calendar_year(rates) if self.by_birth else rates
 
 
 def _in_every_year(
@@ -59,18 +59,6 @@ def _in_every_year(
             spread = q_from_m(m[:, after - 1] ** (1 - share) * m[:, after] ** share)
     spread[:, years - years[0]] = q
     return spread, every
-
-
-def _by_calendar_year(rates: Rates, born: IntArray) -> Rates:
-    """Those born in year b are aged x in year b + x."""
-    years = np.arange(born[0] + rates.first_age, born[-1] + rates.last_age + 1)
-    limits.YEARS.check(len(years))
-    q = np.full((len(rates.ages), len(years)), np.nan)
-    if rates.is_closed and (rates.q[-1] == 1).any():
-        q[-1] = 1.0
-    rows = np.arange(len(q))[:, None]
-    q[rows, rows + np.arange(len(born))] = rates.q
-    return Rates(rates.ages, q, years)
 
 
 def _with_first_band_spread(found: PublishedRates) -> PublishedRates:

@@ -37,7 +37,12 @@ from xlmort.tables.reading.listed import (
     years_if_listed,
 )
 from xlmort.tables.reading.published_rates import PublishedRates, at_single_ages
-from xlmort.tables.reading.select_grid import find_select_header, is_select_header, select_grid
+from xlmort.tables.reading.select_grid import (
+    find_select_header,
+    is_select_header,
+    refuse_durations,
+    select_grid,
+)
 from xlmort.tables.reading.stacked import with_one_header
 from xlmort.tables.reading.steps import read_table
 from xlmort.tables.source import Source
@@ -150,6 +155,7 @@ def _laid_out(source: Source, per: int | None, choice: Choice) -> PublishedRates
         if len(labels) == 1 and (outline.is_words(labels[0]) or _is_data(corner)):
             raise source.error("two columns of rates need headers.", "Head them age and q (or m).")
         grid = read_grid(source, lambda cell: to_age_band(cell).low, lines, to_middle_year)
+        refuse_durations(grid)
     else:
         choice.refuse_for(source)
         _refuse_scale(source, [grid.corner])

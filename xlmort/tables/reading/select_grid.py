@@ -18,9 +18,12 @@ from xlmort.tables.values import Cell, show
 _WORD = r"(?:dur(?:ation)?s?|(?:policy)?year|select)?"
 _DURATION = re.compile(rf"{_WORD}([0-9]{{1,2}})|q\[x(?:-[0-9]+)?\](?:\+([0-9]+))?")
 _ONWARDS = re.compile(rf"{_WORD}[0-9]{{1,2}}(?:\+|andover)|qx(\+[0-9]+)?")
-_ATTAINED = re.compile(r"att(?:ained|age)|^x\+[0-9]+$")
+_ATTAINED = re.compile("att(?:ained|age)")
+_OWN_AGES = re.compile(r"att(?:ained|age)|^(?:age|x\+[0-9]+)$")
 _AT_SELECTION = re.compile(r"iss(?:ue|age)|entry|selection|selectage|\[x\]")
 _OWN_CORNERS = ("qselect", "mselect")
+_OF_SELECTION = re.compile(r"issue|entry|select|duration|policy|\bult", re.IGNORECASE)
+_LAYOUT = "a select table needs durations 1, 2, ... across, 'ultimate' last, and ages down."
 _LONG_SELECTION = 5
 """After so many years, a select rate is surely above the ultimate rate at the age of selection."""
 
@@ -30,7 +33,7 @@ def is_select_header(labels: Sequence[Cell]) -> bool:
     if header_key(str(labels[0])) in _OWN_CORNERS:
         return True
     keys = list(map(_key, labels[1:]))
-    if keys and _ATTAINED.search(keys[-1]):
+    if keys and _OWN_AGES.search(keys[-1]):
         keys.pop()
     ends = len(keys) > 1 and (is_ultimate(keys[-1]) or _ONWARDS.fullmatch(keys[-1]))
     are_ages = keys[-1:] and keys[-1].endswith("+") and loose_name(str(labels[0])) == "year"
@@ -45,15 +48,19 @@ def find_select_header(rows: Sequence[Sequence[Cell]]) -> int | None:
     return None
 
 
+def refuse_durations(grid: AgeYearGrid) -> None:
+    """Years 1, 2, ... are not calendar years if the headings speak of selection."""
+    if grid.years[0] <= 1 and any(map(_OF_SELECTION.search, grid.source.titles(grid.top + 1))):
+        raise grid.source.error(_LAYOUT)
+
+
 def select_grid(source: Source, rows: list[int], columns: list[int], per: int | None) -> Rates:
     top, *body = rows
     corner, *keys = (_key(source.rows[top][column]) for column in columns)
-    own_ages = columns[-1] if _ATTAINED.search(keys[-1]) else None
+    own_ages = columns[-1] if _OWN_AGES.search(keys[-1]) else None
     *durations, last = keys[:-1] if own_ages else keys
     if not (body and _are_durations(durations) and (is_ultimate(last) or _ONWARDS.fullmatch(last))):
-        raise source.error(
-            "a select table needs durations 1, 2, ... across, 'ultimate' last, and ages down."
-        )
+        raise source.error(_LAYOUT)
     period = len(durations)
     ages, order = read_axis(source, [(row, columns[0]) for row in body], to_single_age)
     body, across = [body[each] for each in order], columns[1 : period + 2]
