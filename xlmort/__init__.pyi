@@ -40,6 +40,7 @@ def actual_to_expected(experience: ExperienceData, rates: RatesData, by: Words |
     probability: float | None = 0.9, tolerance: float | None = 0.05,
     basis: Literal["lives", "amounts"] | None = "lives",
     exposure: Literal["central", "initial"] | None = "central", per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, where: Where | None = None) -> pd.DataFrame: ...
 @overload
 def annuity(rates: RatesData, age: float | Integer, interest: Rate | pd.DataFrame,
@@ -53,7 +54,10 @@ def annuity(rates: RatesData, age: float | Integer, interest: Rate | pd.DataFram
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
-    column: str | None = None, where: Where | None = None) -> float: ...
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
+    where: Where | None = None) -> float: ...
 @overload
 def annuity(rates: RatesData, age: Numbers, interest: InterestRates, year: Numbers | None = None,
     term: Numbers | None = None, *, timing: Literal["due", "arrears", "continuous"] | None = "due",
@@ -65,7 +69,10 @@ def annuity(rates: RatesData, age: Numbers, interest: InterestRates, year: Numbe
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
-    column: str | None = None, where: Where | None = None) -> Values: ...
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
+    where: Where | None = None) -> Values: ...
 def arima(series: Numbers | Data, *, p: Integers | None = (0, 1), d: Integers | None = (0, 1),
     q: Integers | None = (0, 1), horizon: Integer | None = None,
     index: Integer | None = 1) -> pd.DataFrame: ...
@@ -79,7 +86,10 @@ def assurance(rates: RatesData, age: float | Integer, interest: Rate | pd.DataFr
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
-    column: str | None = None, where: Where | None = None) -> float: ...
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
+    where: Where | None = None) -> float: ...
 @overload
 def assurance(rates: RatesData, age: Numbers, interest: InterestRates, year: Numbers | None = None,
     term: Numbers | None = None, *,
@@ -90,7 +100,10 @@ def assurance(rates: RatesData, age: Numbers, interest: InterestRates, year: Num
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
-    column: str | None = None, where: Where | None = None) -> Values: ...
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
+    where: Where | None = None) -> Values: ...
 def backtest(experience: ExperienceData,
     models: Words | None = ("LC", "CBD", "APC", "RH", "M6", "M7"), ages: Span | None = None,
     years: Span | None = None, *, origins: Integer | None = None, horizon: Integer | None = 10,
@@ -109,9 +122,11 @@ def basis(tables: Mapping[str, RatesData]) -> pd.DataFrame: ...
 def calibrate(experience: ExperienceData, rates: RatesData, *, level: Rate | None = 0.95,
     basis: Literal["lives", "amounts"] | None = "lives",
     exposure: Literal["central", "initial"] | None = "central", per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, where: Where | None = None) -> pd.DataFrame: ...
-def check(rates: RatesData, *, per: Integer | None = None, column: str | None = None,
-    where: Where | None = None) -> pd.DataFrame: ...
+def check(rates: RatesData, *, per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, where: Where | None = None) -> pd.DataFrame: ...
 def classify(data: Data, label: str, rows: Data, *, k: Integer | None = 1,
     features: Words | None = None,
     distance: Literal["euclidean", "cityblock", "cosine", "correlation"] | None = "euclidean",
@@ -120,8 +135,9 @@ def classify(data: Data, label: str, rows: Data, *, k: Integer | None = 1,
 def close(rates: RatesData, max_age: Integer | None = 120,
     method: Literal["Kannisto", "Coale-Kisker", "Denuit-Goderniaux"] | None = "Kannisto", *,
     from_age: Integer | None = None, fit_ages: Span | None = None, m110: float | None = 1.0,
-    omega: Integer | None = 130, per: Integer | None = None, column: str | None = None,
-    where: Where | None = None) -> Rates: ...
+    omega: Integer | None = 130, per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, where: Where | None = None) -> Rates: ...
 def coherent(experience: ExperienceData, by: str, ages: Span | None = None,
     years: Span | None = None, *, exclude: Integers | None = (),
     exposure: Literal["central", "initial"] | None = "central",
@@ -138,7 +154,10 @@ def commutation(rates: RatesData, interest: InterestRates, age: Integer | None =
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
-    column: str | None = None, where: Where | None = None) -> pd.DataFrame: ...
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
+    where: Where | None = None) -> pd.DataFrame: ...
 def compare(experience: ExperienceData, models: Words | None = ..., ages: Span | None = None,
     years: Span | None = None, *, rank: Literal["aic", "bic"] | None = "aic",
     link: Literal["log", "logit"] | None = "log", clip: Integer | None = 0,
@@ -147,6 +166,7 @@ def compare(experience: ExperienceData, models: Words | None = ..., ages: Span |
     exclude: Integers | None = (), exposure: Literal["central", "initial"] | None = "central",
     where: Where | None = None) -> pd.DataFrame: ...
 def convert(rates: RatesData, to: Literal["last", "nearest"], *, per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, where: Where | None = None) -> Rates: ...
 def crude_rates(experience: ExperienceData, *, ages: Span | None = None, years: Span | None = None,
     measure: Literal["q", "m"] | None = "q",
@@ -171,6 +191,8 @@ def distribution(fit: Fit | FittedModel, quantity: Literal["ex", "annuity"], age
     closure: Literal["Kannisto", "Coale-Kisker", "Denuit-Goderniaux"] | None = "Kannisto",
     max_age: Integer | None = 120, from_age: Integer | None = None, fit_ages: Span | None = None,
     m110: float | None = 1.0, omega: Integer | None = 130, group: str | None = None,
+    column: str | None = None, curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
     where: Where | None = None) -> pd.DataFrame: ...
 def ensemble(experience: ExperienceData, models: Words | None = ..., ages: Span | None = None,
     years: Span | None = None, *, jumpoff: Literal["fitted", "observed"] |
@@ -208,7 +230,8 @@ def fit(experience: ExperienceData | RatesData, model: Literal["APCI"], *, ages:
     exclude: Integers | None = (), exposure: Literal["central", "initial"] | None = "central",
     s_alpha: float | None = 7.0, s_beta: float | None = 9.0, s_kappa: float | None = 7.0,
     s_gamma: float | None = 7.0, weights: Mapping[int, float] | str | None = None,
-    per: Integer | None = None, column: str | None = None, start: Parameters | None = None,
+    per: Integer | None = None, years_of: Literal["birth", "calendar"] | None = None,
+    interpolate: bool | None = False, column: str | None = None, start: Parameters | None = None,
     where: Where | None = None) -> FittedModel: ...
 @overload
 def fit(experience: ExperienceData | RatesData, model: Model | str | None = "LC", *,
@@ -219,7 +242,8 @@ def fit(experience: ExperienceData | RatesData, model: Model | str | None = "LC"
     exclude: Integers | None = (), exposure: Literal["central", "initial"] | None = "central",
     s_alpha: float | None = 7.0, s_beta: float | None = 9.0, s_kappa: float | None = 7.0,
     s_gamma: float | None = 7.0, weights: Mapping[int, float] | str | None = None,
-    per: Integer | None = None, column: str | None = None, start: Parameters | None = None,
+    per: Integer | None = None, years_of: Literal["birth", "calendar"] | None = None,
+    interpolate: bool | None = False, column: str | None = None, start: Parameters | None = None,
     where: Where | None = None) -> Fit: ...
 def fitted_rates(fit: Fit | FittedModel, *, group: str | None = None,
     unconverged: Literal["refuse", "allow"] | None = "refuse") -> Rates: ...
@@ -240,6 +264,7 @@ def glm(data: Data, formula: str | Data, *, family: Literal["quasipoisson", "poi
     where: Where | None = None) -> FittedModel: ...
 def improve(rates: RatesData, base_year: Integer, scale: Rate | ByAge, to_year: Integer, *,
     selected: Integer | Literal["ultimate"] | None = None, per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, where: Where | None = None) -> Rates: ...
 def improvements(fit: Fit | FittedModel, horizon: Integer, *, exclude: Integers | None = (),
     period: Process | Literal["auto"] | None = ...,
@@ -264,7 +289,10 @@ def joint(rates: RatesData, age: float | Integer, other_rates: RatesData,
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
-    column: str | None = None, where: Where | None = None) -> float: ...
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
+    where: Where | None = None) -> float: ...
 @overload
 def joint(rates: RatesData, age: Numbers, other_rates: RatesData, other_age: Numbers,
     interest: InterestRates, year: Numbers | None = None, *,
@@ -281,7 +309,10 @@ def joint(rates: RatesData, age: Numbers, other_rates: RatesData, other_age: Num
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
-    column: str | None = None, where: Where | None = None) -> Values: ...
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
+    where: Where | None = None) -> Values: ...
 def knn(data: Data, label: str, features: Words, *,
     k: Integers | None = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10),
     distance: Literal["euclidean", "cityblock", "cosine", "correlation"] | None = "euclidean",
@@ -297,6 +328,7 @@ def life_expectancy(rates: RatesData, age: float | Integer, year: float | Intege
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, where: Where | None = None) -> float: ...
 @overload
 def life_expectancy(rates: RatesData, age: Numbers, year: Numbers | None = None, *,
@@ -304,15 +336,19 @@ def life_expectancy(rates: RatesData, age: Numbers, year: Numbers | None = None,
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, where: Where | None = None) -> Values: ...
 def life_table(rates: RatesData, age: Integer | None = None, year: Integer | None = None, *,
     radix: float | None = 100000.0, basis: Literal["cohort", "period"] | None = "cohort",
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, where: Where | None = None) -> pd.DataFrame: ...
 def load(rates: RatesData, loading: ByAge, wellness: ByAge | None = None, *,
-    per: Integer | None = None, column: str | None = None, where: Where | None = None) -> Rates: ...
+    per: Integer | None = None, years_of: Literal["birth", "calendar"] | None = None,
+    interpolate: bool | None = False, column: str | None = None,
+    where: Where | None = None) -> Rates: ...
 def longevity(policies: Data, rates: RatesData, interest: InterestRates,
     forecast: Fit | FittedModel, female_forecast: Fit | FittedModel | None = None,
     year: Integer | None = None, mapping: Data | None = None, *,
@@ -333,8 +369,11 @@ def longevity(policies: Data, rates: RatesData, interest: InterestRates,
     basis: Literal["cohort", "period"] | None = "cohort",
     beyond: Literal["refuse", "hold"] | None = "refuse",
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, dates: Literal["dmy", "mdy"] | None = None,
-    columns: Pairs | None = None, labels: Pairs | None = None,
+    columns: Pairs | None = None, labels: Pairs | None = None, curve_column: str | None = None,
+    percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
     where: Where | None = None) -> pd.DataFrame: ...
 def makeham(a: float, b: float, c: float) -> Rates: ...
 def model_risk(experience: ExperienceData, age: float, interest: InterestRates,
@@ -352,7 +391,9 @@ def model_risk(experience: ExperienceData, age: float, interest: InterestRates,
     constraint: Literal["auto", "usual", "hunt-villegas"] | None = "auto", xc: float | None = None,
     exclude: Integers | None = (), exposure: Literal["central", "initial"] | None = "central",
     long_term_rate: Rate | None = 0.0162, weights: Mapping[int, float] | str | None = None,
-    wild_cells: Literal["omit", "keep"] | None = "omit",
+    wild_cells: Literal["omit", "keep"] | None = "omit", column: str | None = None,
+    curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
     where: Where | None = None) -> pd.DataFrame: ...
 def neural(experience: ExperienceData, ages: Span | None = None, *, fit: Integers | None = None,
     validation: Integers | None = None, test: Integers | None = None, units: Integer | None = 16,
@@ -377,7 +418,10 @@ def premium(rates: RatesData, age: float | Integer, interest: Rate | pd.DataFram
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
-    column: str | None = None, where: Where | None = None) -> float: ...
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
+    where: Where | None = None) -> float: ...
 @overload
 def premium(rates: RatesData, age: Numbers, interest: InterestRates, year: Numbers | None = None,
     term: Numbers | None = None, *, frequency: Integer | Literal["annual", "annually", "yearly",
@@ -394,7 +438,10 @@ def premium(rates: RatesData, age: Numbers, interest: InterestRates, year: Numbe
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
-    column: str | None = None, where: Where | None = None) -> Values: ...
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
+    where: Where | None = None) -> Values: ...
 def profit(rates: RatesData, age: float, interest: InterestRates, year: Integer | None = None,
     term: float | None = None, *, output: Literal["summary", "years"] | None = "summary",
     premium: float | None = None, target: Rate | None = 0.0, discount: Rate | None = None,
@@ -413,7 +460,10 @@ def profit(rates: RatesData, age: float, interest: InterestRates, year: Integer 
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
-    column: str | None = None, where: Where | None = None) -> pd.DataFrame: ...
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
+    where: Where | None = None) -> pd.DataFrame: ...
 def project(fit: Fit | FittedModel, horizon: Integer, settings: ProjectionSettings | None = ..., *,
     exclude: Integers | None = (), period: Process | Literal["auto"] | None = ...,
     cohort: Process | Literal["auto", "stable"] | None = ...,
@@ -429,6 +479,7 @@ def q(rates: RatesData, age: float | Integer, year: float | Integer | None = Non
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, where: Where | None = None) -> float: ...
 @overload
 def q(rates: RatesData, age: Numbers, year: Numbers | None = None, *,
@@ -436,6 +487,7 @@ def q(rates: RatesData, age: Numbers, year: Numbers | None = None, *,
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, where: Where | None = None) -> Values: ...
 def ramp(from_age: Integer, from_factor: float, step: float, cap: float) -> pd.DataFrame: ...
 def ratio(glm: FittedModel, term: str, item: Literal["ratio", "lower", "upper", "estimate", "se", "p _value"] | None = "ratio") -> float: ...
@@ -457,7 +509,10 @@ def reserve(rates: RatesData, age: float | Integer, interest: Rate | pd.DataFram
     beyond: Literal["refuse", "hold"] | None = "refuse",
     select_duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
-    column: str | None = None, where: Where | None = None) -> float: ...
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
+    where: Where | None = None) -> float: ...
 @overload
 def reserve(rates: RatesData, age: Numbers, interest: InterestRates, duration: Numbers,
     year: Numbers | None = None, term: Numbers | None = None, *, premium: float | None = None,
@@ -475,7 +530,10 @@ def reserve(rates: RatesData, age: Numbers, interest: InterestRates, duration: N
     beyond: Literal["refuse", "hold"] | None = "refuse",
     select_duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
-    column: str | None = None, where: Where | None = None) -> Values: ...
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
+    where: Where | None = None) -> Values: ...
 def residuals(fit: Fit | FittedModel, experience: ExperienceData, *,
     by: Literal["grid", "age", "year", "cohort", "cell"] | None = "grid",
     where: Where | None = None) -> pd.DataFrame: ...
@@ -498,6 +556,7 @@ def smooth(experience: ExperienceData, method: Literal["loess", "whittaker"] | N
     where: Where | None = None) -> pd.DataFrame: ...
 def splice(rates: RatesData, older_rates: RatesData, from_age: Integer, *,
     selected: Integer | Literal["ultimate"] | None = None, per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, where: Where | None = None) -> Rates: ...
 @overload
 def survival(rates: RatesData, age: float | Integer, term: float | Integer,
@@ -505,6 +564,7 @@ def survival(rates: RatesData, age: float | Integer, term: float | Integer,
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, where: Where | None = None) -> float: ...
 @overload
 def survival(rates: RatesData, age: Numbers, term: Numbers, year: Numbers | None = None, *,
@@ -512,6 +572,7 @@ def survival(rates: RatesData, age: Numbers, term: Numbers, year: Numbers | None
     beyond: Literal["refuse", "hold"] | None = "refuse",
     duration: Integer | Literal["ultimate"] | None = 0,
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, where: Where | None = None) -> Values: ...
 def tree(data: Data, factors: Words, *, method: Literal["cart", "chaid"] | None = "cart",
     depth: Integer | None = None, min_deaths: float | None = 10.0, nominal: Words | None = None,
@@ -533,7 +594,8 @@ def tune(experience: ExperienceData, method: Literal["loess", "whittaker"] | Non
 def ungroup(experience: ExperienceData | RatesData, *, last_age: Integer | None = None,
     cohorts: bool | None = True, output: Literal["experience", "notes"] | None = "experience",
     q_for: Literal["band", "year"] | None = None, measure: Literal["q", "m"] | None = "q",
-    per: Integer | None = None, column: str | None = None,
+    per: Integer | None = None, years_of: Literal["birth", "calendar"] | None = None,
+    interpolate: bool | None = False, column: str | None = None,
     where: Where | None = None) -> pd.DataFrame: ...
 def validate(model: FittedModel | Data, data: Data, by: Words | None = None, *,
     groups: Integer | None = 10, missing: Literal["refuse", "omit"] | None = "refuse",
@@ -556,8 +618,11 @@ def value(policies: Data, rates: RatesData, interest: InterestRates, year: Integ
     basis: Literal["cohort", "period"] | None = "cohort",
     beyond: Literal["refuse", "hold"] | None = "refuse",
     fractional: Literal["udd", "constant", "balducci"] | None = "udd", per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, dates: Literal["dmy", "mdy"] | None = None,
-    columns: Pairs | None = None, labels: Pairs | None = None,
+    columns: Pairs | None = None, labels: Pairs | None = None, curve_column: str | None = None,
+    percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
     where: Where | None = None) -> pd.DataFrame: ...
 def value_at_risk(fit: Fit | FittedModel, experience: ExperienceData, age: float,
     interest: InterestRates, *, level: Rate | None = 0.995, stress: Rate | None = 0.2,
@@ -575,7 +640,9 @@ def value_at_risk(fit: Fit | FittedModel, experience: ExperienceData, age: float
     start_age: float | None = None, guarantee: float | None = 0.0, escalation: Rate | None = 0.0,
     closure: Literal["Kannisto", "Coale-Kisker", "Denuit-Goderniaux"] | None = "Kannisto",
     max_age: Integer | None = 120, from_age: Integer | None = None, fit_ages: Span | None = None,
-    m110: float | None = 1.0, omega: Integer | None = 130,
+    m110: float | None = 1.0, omega: Integer | None = 130, column: str | None = None,
+    curve_column: str | None = None, percent: bool | None = False,
+    compounding: Literal["annual", "semiannual", "continuous"] | None = None,
     where: Where | None = None) -> pd.DataFrame: ...
 def wellness(programmes: Data | Rate, *, point: Literal["mid", "low", "high"] | None = "mid",
     where: Where | None = None) -> float: ...

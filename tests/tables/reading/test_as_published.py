@@ -379,6 +379,8 @@ def test_eiopas_curves():
     members = [["sex", "age", "pension"], ["F", 90, 100]]
     valued = xlmort.value(members, beside("qx", "qy"), cells, column="Euro", output="policies")
     assert valued["reserve"].tolist() == pytest.approx([100 + 80 / 1.03176])
+    by_class = [["sex", "age", "q"], ["M", 90, 0.5], ["M", 91, 1], ["F", 90, 0.2], ["F", 91, 1]]
+    assert xlmort.value(members, by_class, cells, column="Euro", output="policies").equals(valued)
 
 
 DAY = datetime.date(2025, 6, 30)

@@ -116,8 +116,9 @@ def only_rates(source: Source, header: int, labels: Sequence[str]) -> int | None
     column = measures.usual_column(labels)
     others = [n for n in value_columns(source, header) if labels[n] and n != column]
     if column is None:
-        is_alone = len(others) == 1 and measures.are_survivors(_sample(source, header, others[0]))
-        return others[0] if is_alone else None
+        if len(others) != 1 or header_key(labels[others[0]]) == "value":
+            return None
+        return others[0] if measures.are_survivors(_sample(source, header, others[0])) else None
     sexes, measure = _sexes(labels), measures.measure_named(labels[column])
 
     def is_rival(other: int) -> bool:

@@ -166,8 +166,8 @@ def in_units_of_one(grid: AgeYearGrid, measure: str, per: int | None) -> FloatAr
     if measure != M:
         if measure == UNSTATED and given.max() > (per or 1) and _only_fall(values):
             grid.require(~(values > 1), "is above 1. If these are survivors, head them lx.")
-        unit = 1000 if given.max() <= 1000 else 100_000
-        advice = f"For rates per {unit:,}, add " + setting(per=unit) + "."
+        likely = 1000 if given.max() <= 1000 else 100_000
+        advice = f"For rates per {likely:,}, add " + setting(per=likely) + "."
         grid.require(~(values > 1), "is above 1, so not a probability. " + advice)
     elif per is None:
         _require_believable_m(grid, given)
