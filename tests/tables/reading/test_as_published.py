@@ -94,6 +94,7 @@ BY_BIRTH = {
 }
 BY_CALENDAR = {
     "plain": grid("q", "Life expectancy at birth"),
+    "our own corner": grid("q (summed over birth cohort)"),
     "model": grid("q", "Lee-Carter with a cohort effect"),
     "said": listed("Calendar year", "Rates for the cohort life tables"),
     "both columns": [
@@ -105,6 +106,8 @@ BY_CALENDAR = {
 IN_DOUBT = {
     "both": grid("age", "Period and cohort life tables"),
     "generational": listed("year", "Generational mortality"),
+    "a field": [["Cohort", "Pensioners"], *grid("q")],
+    "one life": [["Year of birth", 1960], *grid("q")],
     "mention": grid("q", "The pensioner cohort"),
 }
 
@@ -252,6 +255,11 @@ def test_select_tables_that_could_be_laid_out_two_ways_are_refused(top):
 
 def test_durations_without_ultimate_rates_are_not_calendar_years():
     refused("'ultimate' last", "MORT_Q", [["issue age", 1, 2, 3], *SELECT], 60, 1)
+
+
+def test_listed_select_rates_for_two_sexes_do_not_take_the_first():
+    table = [["age", "duration", "qx", "qy"], [60, 1, 0.1, 0.05], [61, "ultimate", 0.2, 0.1]]
+    refused("no other like it", "MORT_Q", table, 60)
 
 
 def test_select_tables_by_class():

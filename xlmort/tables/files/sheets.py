@@ -60,8 +60,8 @@ def _holds_named_rates(header: list[Value]) -> bool:
 def _with_years_named(rows: Values, above: Values, name: str) -> Values:
     """Titles are left behind, so what they say of years of birth goes into the header."""
     header = list(rows[0])
-    said = years_titled([cell for row in above for cell in row if isinstance(cell, str)])
-    said = said or (EITHER if years_titled([name]) in SPELT else "")
+    said = years_titled(above)
+    said = said or (EITHER if years_titled([[name]]) in SPELT else "")
     names = [loose_name(str(cell)) for cell in header]
     if said not in SPELT or any(years_named(str(cell)) for cell in header):
         return rows

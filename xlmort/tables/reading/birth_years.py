@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from xlmort.errors import option_error
+from xlmort.tables.outline import filled
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import without_accents
 from xlmort.wording import setting
@@ -23,6 +24,7 @@ _TITLE_OF_BIRTH = re.compile(
     rf"{_BORN}|\b(?:by|par|nach|per|por|tables? de) {_COHORT}\b|{_COHORT}(?:sterbe)?tafel"
     rf"|\b{_COHORT} (?:life |death |mortality )?(?:table|rate|probabilit|mortality|[qml] ?x?\b)"
 )
+_ONE_YEAR = re.compile(rf"(?:{_BORN}) [0-9]{{4}}(?! (?:to )?[0-9]{{4}})")
 _HINT = re.compile(rf"\b{_COHORT}(?:al)?\b(?! (?:effect|term|model|param))|\bborn (?:in )?[0-9]")
 
 
@@ -34,15 +36,17 @@ def years_named(label: str) -> str:
     return CALENDAR if re.search("[ck]alend", text) else ""
 
 
-def years_titled(titles: Sequence[str]) -> str:
+def years_titled(above: Sequence[Sequence[object]]) -> str:
     """A title that merely mentions cohorts, or that speaks of periods too, leaves it in doubt."""
-    texts = list(map(_plain, titles))
+    rows = [[_plain(str(row[n])) for n in filled(row)] for row in above]
+    # A word with another beside it may be the name of a field, as in `Cohort, Pensioners`.
+    labels = [text for row in rows for text in row if len(row) == 1 or text == "birth"]
     for pattern, meaning in ((_OF_BIRTH, BIRTH), (_OF_CALENDAR, CALENDAR)):
-        if any(map(pattern.fullmatch, texts)):
+        if any(map(pattern.fullmatch, labels)):
             return meaning
-    text = " ".join(texts)
+    text = " ".join(text for row in rows for text in row)
     if _TITLE_OF_BIRTH.search(text):
-        return EITHER if _OF_CALENDAR.search(text) else BIRTH
+        return EITHER if _OF_CALENDAR.search(text) or _ONE_YEAR.search(text) else BIRTH
     return EITHER if _HINT.search(text) else ""
 
 
@@ -58,7 +62,7 @@ def is_by_birth(source: Source, header: int, label: str, stated: str, *, usual: 
     named = years_named(label)
     if stated and named not in ("", EITHER, stated):
         raise option_error("years_of", f"{source.name} is headed '{label}'.", "Remove one.")
-    said = stated or named or years_titled(source.titles(header))
+    said = stated or named or years_titled(source.rows[:header])
     if said == EITHER or not (said or usual):
         raise source.error(
             "its years could be years of birth or calendar years.",
@@ -68,4 +72,6 @@ def is_by_birth(source: Source, header: int, label: str, stated: str, *, usual: 
 
 
 def _plain(text: str) -> str:
+    """Without the classes that a corner says were summed over."""
+    text = text.partition("(summed over")[0]
     return " ".join(re.findall(r"[^\W_]+", without_accents(text.casefold())))

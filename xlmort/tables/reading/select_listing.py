@@ -12,6 +12,7 @@ from xlmort.tables import outline
 from xlmort.tables.rates import Rates
 from xlmort.tables.reading import measures
 from xlmort.tables.reading.axes import read_years, to_single_age, to_year
+from xlmort.tables.reading.column_choice import only_rates
 from xlmort.tables.reading.grid import AgeYearGrid, read_values, tidy_grid
 from xlmort.tables.reading.listed import refuse_repeats
 from xlmort.tables.reading.steps import table_below
@@ -80,12 +81,14 @@ def _years_and_rates(
         measure = measures.Q if table.has("duration") else measures.M
         values = read_values(source, positions, columns)
     else:
-        column = measures.usual_column(table.headers)
+        column = only_rates(source, table.header_position, table.headers)
         measure = (
             "" if column is None else measures.column_measure(source, table.header_position, column)
         )
         if column is None or measure == measures.SURVIVORS:
-            raise source.error("select rates need years across, or a column headed q or m.")
+            raise source.error(
+                "select rates need years across, or a column headed q or m, and no other like it."
+            )
         is_dated = table.has("year") and any(table.factor("year").classes)
         year = (read_years(table) if is_dated else np.zeros_like(age))[:, None]
         keys.append(year[:, 0])
