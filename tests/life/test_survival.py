@@ -71,9 +71,12 @@ def test_deaths_are_uniform_within_the_year():
 def test_survival_multiplies_along_a_life(kind, over_60, first, second):
     age, year, rates = 60 + over_60, 2021, TABLES[kind]
     whole = call("MORT_SURVIVAL", rates, age, first + second, year)
-    assert whole == approx(cases.survivor(cases.path(kind, age, year), age)(first + second))
+    assert whole == approx(cases.life(kind, age, year)(first + second))
+    options = None
+    if kind == "select":  # which can be taken up again only on an anniversary
+        first, second = int(first), int(second)
+        whole, options = call("MORT_SURVIVAL", rates, age, first + second), f"duration={first}"
     birthdays = int(age + first) - int(age)
-    options = f"duration={birthdays}" if kind == "select" else None
     later = call("MORT_SURVIVAL", rates, age + first, second, year + birthdays, options)
     assert whole == approx(call("MORT_SURVIVAL", rates, age, first, year) * later)
 

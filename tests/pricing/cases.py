@@ -51,6 +51,15 @@ def survivor(q, age):
     return lambda t: alive(age % 1 + t) / alive(age % 1)
 
 
+def life(kind, age, year=FIRST_YEAR):
+    """A select life has two whole years of select rates, then ultimate ones at its exact age."""
+    q = path(kind, age, year)
+    if kind != "select" or age + 2 >= LAST_AGE + 1:
+        return survivor(q, 0 if kind == "select" else age)
+    later = survivor(q[2:], age)
+    return survivor([*q[:2], *(1 - later(k + 1) / later(k) for k in range(len(q) - 2))], 0)
+
+
 def discounter(interest):
     if not isinstance(interest, list):
         return lambda t: (1 + interest) ** -t

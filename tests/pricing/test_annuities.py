@@ -31,7 +31,7 @@ def joint(rates, age, other_rates, other_age, interest, **options):
 
 
 def alive(kind, age):
-    return cases.survivor(cases.path(kind, age, YEAR), age)
+    return cases.life(kind, age, YEAR)
 
 
 @pytest.mark.parametrize(

@@ -127,7 +127,8 @@ def test_annuities_do_not_lapse_and_a_deferred_one_takes_premiums_until_it_start
 @pytest.mark.parametrize("rates", [PERIOD, SELECT])
 def test_a_duration_places_the_anniversary_and_the_select_year(rates, duration):
     options = "kind=endowment; premium=0.08; frequency=4; pay_years=6"
-    wanted = call("MORT_RESERVE", rates, 61.75, 0.04, duration, YEAR, 10, options)
+    followed = rates if duration < 2 else PERIOD  # the select table's ultimate rates
+    wanted = call("MORT_RESERVE", followed, 61.75, 0.04, duration, YEAR, 10, options)
     policy = {"product": "endowment", "age": 61.75 + duration, "amount": 1, "premium": 0.08}
     policy |= {"term": 10 - duration, "pay_years": 6 - duration, "duration": duration}
     assert column(value([{**policy, "frequency": 4}], rates)) == approx([wanted])

@@ -34,7 +34,7 @@ def reserve(rates, age, interest, duration, term=None, **options):
 
 
 def alive(kind, age):
-    return cases.survivor(cases.path(kind, age, YEAR), age)
+    return cases.life(kind, age, YEAR)
 
 
 @pytest.mark.parametrize("timing", ["end", "immediate"])

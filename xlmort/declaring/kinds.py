@@ -180,13 +180,17 @@ class Whole(Number):
 
 @dataclass(frozen=True, eq=False)
 class Amount(Number):
-    """Money. `1000,000` must not pass for 1000."""
+    """Money. `1000,000` must not pass for 1000, nor 5% for 0.05."""
 
     low: float = 0
     high: float = LARGEST_AMOUNT
 
     def read(self, value: Any) -> float:
-        whole, comma, rest = str(one(value)).partition(",")
+        if isinstance(cell := one(value), str) and "%" in cell and _number(cell):
+            raise XlmortError(
+                f"{show(cell)} is a share, where money is wanted.", "Give the amount."
+            )
+        whole, comma, rest = str(cell).partition(",")
         if comma and len(rest) == 3 and rest.isdigit() and whole.strip("0"):
             raise XlmortError(
                 f"the comma in {whole},{rest} could be a decimal mark.", "Use digits only."

@@ -3,6 +3,8 @@
 A life aged x in calendar year t takes, for its k-th year of age from floor(x), the rate at age
 floor(x) + k in year t + k (or in year t throughout, on the period basis). Deaths are uniform within
 each year of age, unless the basis says otherwise. Nobody outlives the last age of a closed table.
+
+The years of a life that is still select run from the day of its selection, and not from birthdays.
 """
 
 from dataclasses import dataclass
@@ -21,6 +23,7 @@ from xlmort.wording import function, setting, unquoted
 __all__ = ["ULTIMATE", "Basis", "Survival", "locate", "survival", "table_q"]
 
 _FEW_TIMES = 12
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,9 +125,17 @@ class Survival:
 
 
 def survival(
-    basis: Basis, age: FloatArray, year: FloatArray | None, term: FloatArray | float, faults: Faults
+    basis: Basis,
+    age: FloatArray,
+    year: FloatArray | None,
+    term: FloatArray | float,
+    faults: Faults,
+    since_anniversary: FloatArray | float = 0.0,
 ) -> Survival:
-    """Follow lives for `term` years (infinity for life), failing those that the table cannot."""
+    """Follow lives for `term` years (infinity for life), failing those that the table cannot.
+
+    `since_anniversary` is how much of its present select year a select life has lived.
+    """
     whole_age, column = locate(basis, age, year, faults)
     fraction = np.where(faults.failed, 0.0, age - whole_age)
     terms = np.broadcast_to(term, age.shape)
@@ -133,8 +144,17 @@ def survival(
         lambda i: XlmortError(f"{terms[i]:g} is negative.", "Give 0 or more.", where="term"),
     )
 
+    select_years = _select_years_left(basis)
+    if select_years:
+        at_anniversary = whole_age + fraction - since_anniversary
+        whole_age = np.floor(at_anniversary + _ROUNDING).astype(np.int64)
+        fraction = np.where(faults.failed, 0.0, since_anniversary)
+
     curve, example = combinations([whole_age, column], len(age))
     q = _curves(basis, whole_age[example], column[example])
+    if select_years:
+        past_birthday = (at_anniversary - whole_age) * (fraction + terms > select_years)
+        q, curve = _between_anniversaries(q, curve, past_birthday, select_years, basis.fractional)
     unknown = np.isnan(q)
     reach = np.where(unknown.any(axis=1), unknown.argmax(axis=1), np.inf)[curve]
 
@@ -143,7 +163,7 @@ def survival(
         needed = float(fraction[i] + terms[i])
         return why_short(basis, int(whole_age[i]), start, int(reach[i]), needed)
 
-    faults.flag(fraction + terms > reach + 1e-9, reason)
+    faults.flag(fraction + terms > reach + _ROUNDING, reason)
     q[unknown] = 1.0
     if basis.fractional != UDD:
         is_dead = (q[curve, 0] == 1) & (fraction > 0)
@@ -231,6 +251,30 @@ def table_q(basis: Basis, age: FloatArray, year: FloatArray | None, faults: Faul
         term = between.astype(float)
         q = np.where(between, 1 - survival(basis, age, year, term, faults).probability(term), q)
     return q
+
+
+def _select_years_left(basis: Basis) -> int:
+    select = basis.rates.select
+    return 0 if select is None else max(select.shape[1] - basis.duration, 0)
+
+
+def _between_anniversaries(
+    q: FloatArray, curve: IntArray, past_birthday: FloatArray, select_years: int, fractional: str
+) -> tuple[FloatArray, IntArray]:
+    """After the select period a life is on ultimate rates at its exact age.
+
+    Where its anniversaries fall between birthdays, each of its years then spans two years of age,
+    so it gets a curve of its own.
+    """
+    lives = np.flatnonzero(past_birthday > _ROUNDING)
+    own, part = q[curve[lives]], past_birthday[lives, None]
+    this, following = own[:, select_years:-1], own[:, select_years + 1 :]
+    is_fatal = this == 1
+    to_birthday = (1 - this) / surviving(np.where(is_fatal, 0, this), part, fractional)
+    this[:] = np.where(is_fatal, 1, 1 - to_birthday * surviving(following, part, fractional))
+    curve = curve.copy()
+    curve[lives] = len(q) + np.arange(len(lives))
+    return np.vstack([q, own]), curve
 
 
 def _curves(basis: Basis, ages: IntArray, columns: IntArray) -> FloatArray:

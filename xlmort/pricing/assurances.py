@@ -30,7 +30,8 @@ class Assurance:
     """Pays on `death` within the term, on survival to its end (`pure`), or on either (`endowment`).
 
     A death is paid for at once if `immediate`, and otherwise at the end of the policy year, or of
-    the term if that is sooner. `elapsed` is how much of the term has already run.
+    the term if that is sooner. `elapsed` is how much of the term has already run. With
+    `by_year`, immediate claims are split where each year from now ends.
 
     In policy years 1, 2, ... n, `increasing` cover is 1, 2, ... n, `decreasing` is n, n - 1, ... 1,
     and `loan` is what is owed at the start of the year on 1 repaid by level yearly payments at
@@ -44,6 +45,7 @@ class Assurance:
     cover: str = LEVEL
     escalation: float = 0.0
     loan_rate: float = 0.0
+    by_year: bool = False
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
@@ -95,7 +97,8 @@ class Assurance:
     def _claims(self, lives: Status, interest: Interest, remaining: FloatArray) -> Payments:
         if self.immediate:
             start = np.zeros((1, 1))
-            edges = smooth_stretches(lives, interest, start, remaining, -column(self.elapsed))
+            anniversaries = [-column(self.elapsed), *([start] if self.by_year else [])]
+            edges = smooth_stretches(lives, interest, start, remaining, *anniversaries)
             return _at_moments_of_death(lives, edges)
         anniversary = -(column(self.elapsed) % 1)
         years = int(np.ceil(np.minimum(remaining.max(), lives.lifespan.max()))) + 1

@@ -9,7 +9,7 @@ from xlmort.life.survival import Survival
 from xlmort.pricing.annuities import ARREARS, DUE, Annuity
 from xlmort.pricing.assurances import DEATH, ENDOWMENT, PURE, Assurance
 from xlmort.pricing.interest import FlatRate, Interest
-from xlmort.pricing.payments import Contract, Payments
+from xlmort.pricing.payments import Payments
 from xlmort.pricing.per_life import column, for_lives
 from xlmort.pricing.portfolio import ANNUITY, Assumptions, Portfolio
 from xlmort.pricing.scenarios import Scenario
@@ -18,6 +18,7 @@ from xlmort.pricing.status import REVERSIONARY, Status, TwoLives
 BENEFITS, PREMIUMS, EXPENSES, SPOUSES = FLOWS = range(4)
 OUTGO = np.array([1.0, -1.0, 1.0, 1.0])
 _KINDS = (DEATH, DEATH, ENDOWMENT, PURE)
+_Part = tuple[int, Annuity | Assurance, FloatArray]
 _DAY_COUNT_SLACK = 0.01
 """A duration and a remaining term, each worked out from dates, miss a whole sum by a few days."""
 
@@ -61,15 +62,13 @@ class Flow:
     units: FloatArray
 
 
-def contracts(
-    batch: Batch, assumptions: Assumptions, extra_expense: float = 0.0
-) -> list[tuple[int, Contract, FloatArray]]:
+def contracts(batch: Batch, assumptions: Assumptions, extra_expense: float = 0.0) -> list[_Part]:
     """Each part of the policies: which of `FLOWS` it is, its contract and its units."""
     policies = batch.policies
     product, frequency = int(policies.product[0]), int(policies.frequency[0])
     elapsed = policies.elapsed
     term = _from_anniversary(policies.term, elapsed)
-    parts: list[tuple[int, Contract, FloatArray]]
+    parts: list[_Part]
     if product == ANNUITY:
         parts = _annuities(batch, assumptions, term)
     else:
@@ -102,11 +101,10 @@ def flows(
     """
     policies, found = batch.policies, []
     for kind, contract, units in contracts(batch, assumptions, extra_expense):
-        gathered_at = interest
-        if isinstance(contract, Annuity):
-            contract = replace(contract, by_year=by_year)
-            gathered_at = FlatRate(0.0) if undiscounted else interest
-        for payments in contract.payments(batch.status(kind), gathered_at):
+        gathered_at = FlatRate(0.0) if undiscounted and isinstance(contract, Annuity) else interest
+        for payments in replace(contract, by_year=by_year).payments(
+            batch.status(kind), gathered_at
+        ):
             if policies.lapse.any():
                 staying = (1 - column(policies.lapse)) ** payments.years(policies.elapsed)
                 payments = replace(payments, amounts=payments.amounts * staying)
@@ -128,9 +126,7 @@ def net(values: FloatArray) -> FloatArray:
     return np.asarray(values[BENEFITS] + values[SPOUSES] + values[EXPENSES] - values[PREMIUMS])
 
 
-def _annuities(
-    batch: Batch, assumptions: Assumptions, term: FloatArray
-) -> list[tuple[int, Contract, FloatArray]]:
+def _annuities(batch: Batch, assumptions: Assumptions, term: FloatArray) -> list[_Part]:
     policies = batch.policies
     annuity = Annuity(
         term,
@@ -142,7 +138,7 @@ def _annuities(
         elapsed=policies.elapsed,
     )
     at_start = policies.amount * (1 + policies.revaluation) ** policies.defer
-    parts: list[tuple[int, Contract, FloatArray]] = [(BENEFITS, annuity, at_start)]
+    parts: list[_Part] = [(BENEFITS, annuity, at_start)]
     if batch.spouses is not None:
         continuing = replace(annuity, guarantee=0.0)
         parts.append((SPOUSES, continuing, at_start * policies.spouse))

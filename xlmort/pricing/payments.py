@@ -77,12 +77,15 @@ def batches(rows: IntArray, counts: FloatArray) -> Iterator[IntArray]:
 
 
 def smooth_stretches(
-    lives: Status, interest: Interest, first: FloatArray, last: FloatArray, anniversary: FloatArray
+    lives: Status, interest: Interest, first: FloatArray, last: FloatArray, *yearly: FloatArray
 ) -> FloatArray:
-    """Times from `first` to `last`, between which survival, discount and amount have no corner."""
+    """Times from `first` to `last`, between which survival, discount and amount have no corner.
+
+    Each of `yearly` is the time of a corner that comes again every year.
+    """
     last = np.maximum(first, np.minimum(last, column(lives.lifespan)))
     years = np.arange(np.ceil(last.max()) + 1)
-    phases = [anniversary, *(-column(fraction) for fraction in lives.fractions)]
+    phases = [*yearly, *(-column(fraction) for fraction in lives.fractions)]
     corners = [first, last, interest.corners(), *(phase % 1 + years for phase in phases)]
     rows = max(map(len, corners))
     times = np.hstack([np.broadcast_to(each, (rows, each.shape[1])) for each in corners])

@@ -13,7 +13,7 @@ from xlmort.arrays import FloatArray
 from xlmort.errors import Faults, XlmortError, option_error
 from xlmort.life.survival import Survival
 from xlmort.pricing import premiums
-from xlmort.pricing.assurances import DEATH, PURE
+from xlmort.pricing.assurances import DEATH, PURE, Assurance
 from xlmort.pricing.interest import Interest
 from xlmort.pricing.premiums import Charges, Policy
 from xlmort.pricing.scenarios import BEST_ESTIMATE
@@ -135,8 +135,7 @@ def profit_test(policy: Policy, life: Survival, basis: ProfitBasis, premium: flo
     cover = policy.sum_assured * benefit.benefit(year[None])[0]
     claims = cover * q * (benefit.kind != PURE)
     if benefit.immediate:
-        force = np.log1p(rate)
-        claims *= np.divide(rate, force, out=np.ones(years), where=force != 0)
+        claims *= _interest_on_claims(life, basis.earned, years)
     following = np.append(basis.reserves[1:], 0.0)
     columns = {
         "in_force": np.append(1.0, np.cumprod(staying[:-1])),
@@ -174,6 +173,16 @@ def premium_for_margin(policy: Policy, life: Survival, basis: ProfitBasis, targe
             "Lower it or the commission, or check the benefit.",
         )
     return -free.npv / kept * size
+
+
+def _interest_on_claims(life: Survival, interest: Interest, years: int) -> FloatArray:
+    """What 1 paid at the moment of death has grown to by the end of each policy year."""
+    (claims,) = Assurance(float(years), immediate=True).payments(life, interest)
+    year = np.minimum(claims.years()[0], years - 1)
+    deaths = np.bincount(year, claims.amounts[0], years)
+    value = np.bincount(year, (claims.amounts * interest.discount(claims.times))[0], years)
+    at_year_end = deaths * interest.discount(np.arange(1.0, years + 1)[None])[0]
+    return np.asarray(np.divide(value, at_year_end, out=np.ones(years), where=deaths > 0))
 
 
 def _by_year(shares: Sequence[float], years: int) -> FloatArray:

@@ -120,7 +120,8 @@ def follow(policies: Portfolio, basis: Basis, assumptions: Assumptions, faults: 
     """The lives of like policies. A spouse was never selected, and so is on ultimate rates."""
     year = None if assumptions.year is None else np.full(len(policies.age), float(assumptions.year))
     reach = policies.defer + policies.term
-    lives = survival(basis, policies.age, year, reach, faults)
+    since = policies.duration - _whole_years(policies.duration) if assumptions.select else 0.0
+    lives = survival(basis, policies.age, year, reach, faults, np.maximum(since, 0))
     spouses: Survival | None = None
     if policies.spouse[0]:
         own = Faults(len(policies.age))
@@ -136,8 +137,11 @@ def select_years(portfolio: Portfolio, assumptions: Assumptions) -> IntArray:
     if not assumptions.select or all(basis.rates.select is None for basis in bases):
         return np.array([basis.duration for basis in bases])[portfolio.table]
     periods = np.array([len(basis.rates.durations) - 1 for basis in bases])[portfolio.table]
-    birthdays = np.floor(portfolio.age) - np.floor(portfolio.age - portfolio.duration + INSTANT)
-    return np.asarray(np.clip(np.nan_to_num(birthdays), 0, periods), dtype=np.int64)
+    return np.asarray(np.clip(_whole_years(portfolio.duration), 0, periods), dtype=np.int64)
+
+
+def _whole_years(duration: FloatArray) -> FloatArray:
+    return np.floor(np.nan_to_num(duration) + INSTANT)
 
 
 def _alike(

@@ -132,7 +132,8 @@ class YearlyPolicy(AssuranceTerms):
         sum_assured: The benefit, in the same money as the expenses.
         pay_years: Years of premiums. 1, paid yearly, is a single premium. Default: the term.
         initial_expense: An amount spent at issue.
-        renewal_expense: An amount spent on each later anniversary in force.
+        renewal_expense: An amount spent on each later anniversary in force. For a share of each
+            premium, use commission.
         expense_inflation: The yearly rise in renewal_expense from issue.
         commission: The share of each premium paid away, such as 2.5%.
         initial_commission: The share in the first year instead. Default: commission.
