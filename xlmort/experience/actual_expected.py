@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.special import gammaincinv, ndtri
@@ -129,6 +130,21 @@ def expected_rates(
             "Leave those out with " + "a filter such as " + keeping("age", (20, 99)) + ".",
         )
     return m_from_q(q)
+
+
+def mean_select_rates(
+    rates: Rates, age: IntArray, year: IntArray | None, duration: FloatArray, issue_age: FloatArray
+) -> FloatArray:
+    """The same for rows that each mix two neighbouring policy years, or two ages at issue."""
+
+    def between(values: FloatArray) -> list[tuple[IntArray, FloatArray]]:
+        low, high = np.floor(values).astype(np.int64), np.ceil(values).astype(np.int64)
+        return [(low, 1 - (values - low)), (high, values - low)]
+
+    rate = np.zeros(len(age))
+    for (policy_year, share), (selected_at, part) in product(between(duration), between(issue_age)):
+        rate += share * part * expected_rates(rates, age, year, policy_year, selected_at)
+    return rate
 
 
 def _positions(axis: IntArray, values: IntArray, what: str) -> IntArray:

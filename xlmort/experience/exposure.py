@@ -24,7 +24,12 @@ _Rows = tuple[IntArray, FloatArray]
 
 @dataclass(frozen=True, eq=False)
 class Totals:
-    """A row a cell. `exposure` is weighted by 1, amount and amount squared; `deaths` by two."""
+    """A row a cell. `exposure` is weighted by 1, amount and amount squared; `deaths` by two.
+
+    By duration, `behind` is the part of the exposure that a select table puts a year earlier than
+    the cell's age and duration suggest. With dates it follows a birthday in that policy year, so
+    was issued a year younger. With whole years it precedes the anniversary, which is at mid-year.
+    """
 
     group: IntArray
     year: IntArray
@@ -32,19 +37,20 @@ class Totals:
     duration: IntArray
     deaths: FloatArray
     exposure: FloatArray
+    behind: FloatArray
 
 
 def sum_spells(batches: Sequence[Spells], ticks: int, *, by_duration: bool) -> Totals:
     """Every spell must have an end after its entry. `ticks` is the number of moments a year."""
     ledger = _Ledger(batches, ticks, by_duration)
-    parts = [(1, 1), (0, 1), (1, 0), (0, 0)] if by_duration else [(1, 1), (0, 1)]
-    rows = [ledger.exposure(*part) for part in (parts if ticks == DAYS else parts[:1])]
+    anniversaries, birthdays = (1, 0) if by_duration else (1,), (1, 0) if ticks == DAYS else (1,)
+    rows = [ledger.exposure(birthday, each) for each in anniversaries for birthday in birthdays]
     rows += ledger.deaths()
     cells, cell = np.unique(np.concatenate([cells for cells, _ in rows]), return_inverse=True)
     values = np.concatenate([values for _, values in rows], axis=1)
     sums = np.array([np.bincount(cell, measure, len(cells)) for measure in values], dtype=float)
     group, year, age, duration = _unpack(cells, 3)
-    return Totals(group, year + ledger.first_year, age, duration, sums[3:], sums[:3])
+    return Totals(group, year + ledger.first_year, age, duration, sums[4:], sums[:3], sums[3])
 
 
 class _Ledger:
@@ -65,32 +71,35 @@ class _Ledger:
 
     def exposure(self, had_birthday: int, had_anniversary: int) -> _Rows:
         """The cells exposed in one part of the year."""
-        shape = (3, len(self._cohorts), len(self._is_short))
-        steps, leap_days, corrections = np.zeros((3, 3, shape[1] * shape[2]))
+        shape = (3 + self._by_duration, len(self._cohorts), len(self._is_short))
+        steps, leap_days, corrections = np.zeros((3, shape[0], shape[1] * shape[2]))
         for spells, offset in zip(self._batches, self._offsets, strict=True):
             low, high = self._part(spells, had_birthday, had_anniversary)
             has_leap_day = (low <= LEAP_DAY) & (high > LEAP_DAY)
+            weights = [spells.count * spells.amount**power for power in range(3)]
+            if self._by_duration:
+                weights.append(weights[0] * self._is_behind(spells, had_birthday, had_anniversary))
             for sign, time in ((1.0, spells.entry), (-1.0, spells.end)):
                 year, place = np.divmod(time, self._ticks)
                 skipped = self._is_short[year - self.first_year] & (place > LEAP_DAY)
                 elapsed = np.clip(place, low, high) - low - (has_leap_day & skipped)
                 cell = offset + year
-                for power in range(3):
-                    weight = sign * spells.count * spells.amount**power
-                    np.add.at(steps[power], cell, weight * (high - low))
-                    np.add.at(corrections[power], cell, weight * elapsed)
-                    np.add.at(leap_days[power], cell[has_leap_day], weight[has_leap_day])
+                for measure, weight in enumerate(sign * each for each in weights):
+                    np.add.at(steps[measure], cell, weight * (high - low))
+                    np.add.at(corrections[measure], cell, weight * elapsed)
+                    np.add.at(leap_days[measure], cell[has_leap_day], weight[has_leap_day])
         time_exposed = steps.reshape(shape).cumsum(axis=2) - corrections.reshape(shape)
         time_exposed -= leap_days.reshape(shape).cumsum(axis=2) * self._is_short
         # Lives are counted in whole days or quarters, so a cell without any is exactly zero.
         cohort, column = np.nonzero(time_exposed[0])
-        values = np.zeros((5, len(cohort)))
-        values[:3] = time_exposed[:, cohort, column].clip(0) / (
+        values = np.zeros((6, len(cohort)))
+        values[: shape[0]] = time_exposed[:, cohort, column].clip(0) / (
             self._ticks - self._is_short[column]
         )
         group, born, issued = _unpack(self._cohorts[cohort], 2)
         year = column + self.first_year - self._base
-        duration = (year - issued + had_anniversary) * self._by_duration
+        # With whole years, a duration is a whole calendar year.
+        duration = (year - issued + (had_anniversary or self._ticks != DAYS)) * self._by_duration
         return _pack(group, column, year - born - 1 + had_birthday, duration), values
 
     def deaths(self) -> Iterator[_Rows]:
@@ -99,9 +108,14 @@ class _Ledger:
             last = dead.end - 1
             age = (last - dead.birth) // self._ticks
             duration = ((last - dead.issue) // self._ticks + 1) * self._by_duration
-            values = np.zeros((5, len(last)))
-            values[3], values[4] = dead.count, dead.count * dead.amount
+            values = np.zeros((6, len(last)))
+            values[4], values[5] = dead.count, dead.count * dead.amount
             yield _pack(dead.group, last // self._ticks - self.first_year, age, duration), values
+
+    def _is_behind(self, spells: Spells, had_birthday: int, had_anniversary: int) -> BoolArray:
+        if had_birthday != had_anniversary:
+            return np.full(len(spells.birth), bool(had_birthday))
+        return spells.birth % self._ticks > spells.issue % self._ticks
 
     def _cohort_keys(self, spells: Spells) -> IntArray:
         issued = (spells.issue // self._ticks - self._base) * self._by_duration
@@ -112,7 +126,8 @@ class _Ledger:
     ) -> tuple[Moments, Moments]:
         """Where in the year each life's part begins and ends."""
         low, high = np.zeros_like(spells.birth), np.full_like(spells.birth, self._ticks)
-        cuts = [(spells.birth, had_birthday), (spells.issue, had_anniversary)]
+        issue = spells.issue if self._ticks == DAYS else spells.issue + self._ticks // 2
+        cuts = [(spells.birth, had_birthday), (issue, had_anniversary)]
         for origin, is_past in cuts[: 1 + self._by_duration]:
             if is_past:
                 low = np.maximum(low, origin % self._ticks)

@@ -9,7 +9,7 @@ from xlmort.arrays import BoolArray, IntArray
 from xlmort.errors import listing, option_error
 from xlmort.experience.graduation import GroupedExperience
 from xlmort.experience.groups import Class, as_class, class_order, join_words
-from xlmort.experience.study import AMOUNT_COLUMNS
+from xlmort.experience.study import AMOUNT_COLUMNS, SELECT_COLUMNS
 from xlmort.tables.reading.axes import read_age_bands, read_years, refuse_bands, refuse_wide_ages
 from xlmort.tables.reading.double_counting import refuse_double_counting
 from xlmort.tables.reading.experience import (
@@ -22,7 +22,9 @@ from xlmort.tables.reading.experience import (
 from xlmort.tables.spelling import usual_name
 from xlmort.tables.table import Factor, Table
 
-_MEASURES = {usual_name(name) for name in (*COLUMNS, *AMOUNT_COLUMNS, "crude", "smoothed")}
+_MEASURES = {
+    usual_name(name) for name in (*COLUMNS, *AMOUNT_COLUMNS, *SELECT_COLUMNS, "crude", "smoothed")
+}
 _NO_YEAR = 0
 _LEAST_EXPOSURE = 1e-20
 

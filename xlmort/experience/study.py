@@ -32,6 +32,7 @@ from xlmort.wording import option
 
 _CLASSES = ("sex", "smoker", "category")
 AMOUNT_COLUMNS = ("death_amount", "exposure_amount", "exposure_amount_squared")
+MEAN_ISSUE_AGE, MEAN_POLICY_YEAR = SELECT_COLUMNS = ("mean_issue_age", "mean_policy_year")
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ class StudySettings:
 @dataclass(frozen=True, eq=False)
 class PolicyExperience:
     """`columns` are year, age, the groups, deaths, exposure and, given amounts, three more.
+
+    By duration, a last column places each row in a select table where its age and duration cannot.
 
     `checks` are the notes that must be seen, and `findings` what each check found, if anything.
     """
@@ -277,6 +280,12 @@ class Study:
         columns |= {"deaths": totals.deaths[0].astype(np.int64), "exposure": totals.exposure[0]}
         if self._reader.has_amounts:
             columns |= zip(AMOUNT_COLUMNS, (totals.deaths[1], *totals.exposure[1:]), strict=True)
+        if self._by_duration:
+            behind = np.round(totals.behind / totals.exposure[0], 12)
+            if not self._dated:
+                columns[MEAN_POLICY_YEAR] = totals.duration - behind
+            elif "birth" in self.layout.roles:
+                columns[MEAN_ISSUE_AGE] = totals.age - totals.duration + 1 - behind
         order = np.argsort(rank[totals.group], kind="stable")
         return {name: column[order] for name, column in columns.items()}
 

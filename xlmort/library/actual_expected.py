@@ -17,10 +17,11 @@ from xlmort.experience.actual_expected import (
     expected_rates,
     full_credibility,
     group_sums,
+    mean_select_rates,
 )
 from xlmort.experience.grouping import counts_at_single_ages, group_rows
 from xlmort.experience.groups import join_words
-from xlmort.experience.study import AMOUNT_COLUMNS
+from xlmort.experience.study import AMOUNT_COLUMNS, MEAN_ISSUE_AGE, MEAN_POLICY_YEAR
 from xlmort.library.options.reading import (
     Confidence,
     ExperienceReading,
@@ -180,14 +181,31 @@ def _rates_by_row(counts: Counts, age: IntArray, rates: Rates) -> FloatArray:
     exposed = counts.exposure > 0
     table = counts.table.keep(exposed)
     year = read_years(table) if table.has("year") and rates.years is not None else None
-    duration = issue_age = None
-    if rates.select is not None and table.has("duration"):
-        duration = _whole_numbers(table, "duration", 1)
-        if name := next((x for x in table.names if released_role(x, STUDY) == "issue_age"), None):
-            issue_age = _whole_numbers(table, name, 0)
-    rate = np.zeros(len(age))
-    rate[exposed] = expected_rates(rates, age[exposed], year, duration, issue_age)
+    rate, age = np.zeros(len(age)), age[exposed]
+    if rates.select is None or not table.has("duration"):
+        rate[exposed] = expected_rates(rates, age, year)
+    else:
+        rate[exposed] = mean_select_rates(rates, age, year, *_policy_year_and_issue_age(table, age))
     return q_from_m(rate) if is_ilec(table) else rate
+
+
+def _policy_year_and_issue_age(table: Table, age: IntArray) -> tuple[FloatArray, FloatArray]:
+    duration = _whole_numbers(table, "duration", 1)
+    issue_age, policy_year = age - duration + 1.0, duration.astype(float)
+    if name := next((x for x in table.names if released_role(x, STUDY) == "issue_age"), None):
+        issue_age = _whole_numbers(table, name, 0).astype(float)
+    elif table.has(MEAN_ISSUE_AGE):
+        issue_age = _up_to_a_year_less(table, MEAN_ISSUE_AGE, issue_age)
+    if table.has(MEAN_POLICY_YEAR):
+        policy_year = _up_to_a_year_less(table, MEAN_POLICY_YEAR, policy_year)
+    return policy_year, issue_age
+
+
+def _up_to_a_year_less(table: Table, name: str, most: FloatArray) -> FloatArray:
+    values = table.numbers(name)
+    is_sound = (values >= np.maximum(most - 1, name == MEAN_POLICY_YEAR)) & (values <= most)
+    table.require(is_sound, name, "does not fit the row's age and duration. Correct it.")
+    return values
 
 
 def _whole_numbers(table: Table, name: str, least: int) -> IntArray:
