@@ -80,6 +80,39 @@ def test_the_estimates_are_near_the_truth(shipped):
 
 
 @pytest.mark.slow
+def test_a_smoker_is_priced_on_the_measured_ratio(shipped):
+    assert shipped("LoadingWarning") == shipped("SelectionWarning") == "OK"
+    book = load_book(built_template("life-pricing")[1].package)
+    set_input(book, "Smoker", "yes")
+    calculate(book)
+    truth = [1 - math.exp(-true_rate(50 + t, 2025 + t, True, True)) for t in range(20)]
+    assert reader(book)("TermPremium") == pytest.approx(term_premium(truth, 0.04), rel=0.1)
+    set_input(book, "LoadingKind", "ramp")
+    set_input(book, "RampStep", 0.01)
+    calculate(book)
+    assert warnings(book)["Smoker loading"] != "OK"
+
+
+def warnings(book):
+    return {row[4]: row[5] for row in reader(book)("About!A1:F60")}
+
+
+@pytest.mark.slow
+def test_selection_is_warned_of():
+    (file,) = own_file(30_000)
+    header, *rows = file.rows
+    issued, died = header.index("Issue.year"), header.index("Year.of.Death")
+    early = [n for n, row in enumerate(rows) if row[died] != "NA" and row[died] - row[issued] < 6]
+    screened = set(early) - set(early[::3])
+    kept = [header, *(row for n, row in enumerate(rows) if n not in screened)]
+    tables = [FileTable("own", "table", kept, "own.csv")]
+    book = load_book(xlsx_bytes(template_workbook("life-pricing", tables)))
+    calculate(book)
+    assert reader(book)("DurationRise") > 0.005
+    assert warnings(book)["Selection"] != "OK"
+
+
+@pytest.mark.slow
 def test_every_death_is_counted(shipped):
     deaths = sum(row["Year.of.Death"] is not None for row in records(shipped("Policies")))
     assert shipped("Actual") == deaths > 2000
@@ -102,7 +135,7 @@ def test_prices_reserves_and_values_follow_the_inputs():
     book = load_book(built_template("life-pricing")[1].package)
     inputs = {"Sex": "female", "Smoker": "yes", "IssueAge": 42, "IssueYear": 2027, "Point": "high"}
     inputs |= {"Interest": 0.03, "SumAssured": 100_000, "PolicyTerm": 25, "CapItem": "upper"}
-    inputs |= {"TrendKind": "model", "MaleChoice": "M6"}
+    inputs |= {"TrendKind": "model", "MaleChoice": "M6", "LoadingKind": "ramp"}
     for name, value in inputs.items():
         set_input(book, name, value)
     calculate(book)

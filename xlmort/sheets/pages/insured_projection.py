@@ -20,11 +20,14 @@ _TRENDS = {
 }
 _NATIONAL = {"national": "Several years' average rates, then the national forecast's trend."}
 _YEARS_AVERAGED, _YEARS_OF_TREND = 9, 20
-_PLAUSIBLE_FALLS = (0.0, 0.03)
+_PLAUSIBLE_FALLS, _SLIGHT_RISE = (0.0, 0.03), 0.005
 
 
-def projection_page(lives: Insured, nation: Nation | None = None) -> Sheet:
-    """Its closed rates are named MaleRates and FemaleRates, and its caution ProjectionNote."""
+def projection_page(lives: Insured, nation: Nation | None, by_duration: str | None) -> Sheet:
+    """Its closed rates are named MaleRates and FemaleRates, and its caution ProjectionNote.
+
+    `by_duration` is a formula for the experience by duration, if there is one.
+    """
     page = Page(
         "Projection",
         "How will non-smokers' mortality change?",
@@ -53,12 +56,14 @@ def projection_page(lives: Insured, nation: Nation | None = None) -> Sheet:
         page.text(meaning, label=trend)
     _results(page)
     _check(page, has_nation=nation is not None)
+    terms = f"deaths ~ age + year + `{lives.sex_column}` + `{lives.smoker_column}`"
+    if by_duration:
+        _check_selection(page, f"MORT_GLM({by_duration}, {quoted(terms + ' + duration')})")
     _chart_by_year(page)
     _chart_falls(page, lives)
     _chart_by_age(page, lives)
     averages = [_average(page, people, name) for people, name, _ in SEXES]
     scale = _long_term_scale(page)
-    terms = f"deaths ~ age + year + `{lives.sex_column}` + `{lives.smoker_column}`"
     model = f'=MORT_GLM(Experience, {quoted(terms)}, "family=poisson")'
     page.block("The GLM that measures improvement", "TrendModel", model, columns=7)
     for (people, name, _), average in zip(SEXES, averages, strict=True):
@@ -136,6 +141,16 @@ def _check(page: Page, *, has_nation: bool) -> None:
             "{FemaleExpectancy:.1f}."
         )
     )
+
+
+def _check_selection(page: Page, model: str) -> None:
+    """As selection wears off, a young book seems to worsen, and its first years are too light."""
+    page.heading("Is there selection?")
+    formula = f'=IFERROR(MORT_RATIO({model}, "duration", "lower") - 1, "unknown")'
+    meaning = "At one age and year. The lower 95% limit, by a GLM."
+    page.result("Rise with each policy year", "DurationRise", formula, meaning, number_format=SHARE)
+    meaning = "Deaths rise with duration, or may do. These rates ignore that, so may be too light."
+    page.warning("Selection", "SelectionWarning", f"DurationRise - {_SLIGHT_RISE} > 0", meaning)
 
 
 def _chart_falls(page: Page, lives: Insured) -> None:

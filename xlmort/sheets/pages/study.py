@@ -28,6 +28,9 @@ COUNT, PERCENT = "#,##0", "0.0%"
 _STANDARD_ULTIMATE = (0.00022, 0.0000027, 1.124)
 """Makeham's constants for the Standard Ultimate Life Table."""
 _MOST_CLASSES = 30
+_STUDY_OPTIONS = options_text(
+    {"start": "StudyStart", "end": "StudyEnd", "impossible": "Impossible"}
+)
 _COMPARISON_FORMATS = [COUNT, "#,##0.0", *[PERCENT] * 3, "0.00", PERCENT, COUNT]
 _COMPARISON_WIDTHS = [15, 17, 10, 10, 11, 11, 14, 3]
 
@@ -86,6 +89,14 @@ class StudySource:
     def usual_groups(self) -> list[str]:
         return [name for name in (self.sex, self.smoker) if name]
 
+    @property
+    def by_duration(self) -> str | None:
+        """A formula for the experience by the usual groups and duration, if it can be had."""
+        if not self.is_policies:
+            return None
+        by = quoted(" ".join([*self.usual_groups, "duration"]))
+        return f"MORT_EXPOSE({self.reference}, {by}, {_STUDY_OPTIONS}, Mapping)"
+
 
 def _columns_of_classes(table: Table, names: list[str]) -> tuple[str, ...]:
     few = (name for name in names if 1 < len(set(table.cells(name))) <= _MOST_CLASSES)
@@ -123,16 +134,16 @@ def _study_page(source: StudySource) -> Sheet:
     )
     experience = grouped = source.reference
     if source.is_policies:
-        study = _study_inputs(page)
+        _study_inputs(page)
         experience, grouped = (
             "Experience",
-            f"MORT_EXPOSE({source.reference}, GroupBy, {study}, Mapping)",
+            f"MORT_EXPOSE({source.reference}, GroupBy, {_STUDY_OPTIONS}, Mapping)",
         )
         apart = quoted(" ".join(source.usual_groups))
         if source.usual_groups:  # These need no second pass over the policies.
             known = ", ".join(f"GroupBy = {quoted(name)}" for name in source.usual_groups)
             grouped = f"IF(OR({known}), Experience, {grouped})"
-        exposing = f"MORT_EXPOSE({source.reference}, {apart}, {study}"
+        exposing = f"MORT_EXPOSE({source.reference}, {apart}, {_STUDY_OPTIONS}"
     _comparison_inputs(page, source)
 
     def comparison(data: str, by: str = "", bands: str = "") -> str:
@@ -172,14 +183,12 @@ def _study_page(source: StudySource) -> Sheet:
     return page.sheet()
 
 
-def _study_inputs(page: Page) -> str:
-    """Gives the options of MORT_EXPOSE."""
+def _study_inputs(page: Page) -> None:
     page.heading("Exposure")
     page.input("First year", "StudyStart", None, "Blank for the first entry.")
     page.input("Last year", "StudyEnd", None, "Blank for the last entry, death or exit.")
     meaning = "The notes below count any that are skipped."
     page.input("Impossible records", "Impossible", "refuse", meaning, choices=("refuse", "skip"))
-    return options_text({"start": "StudyStart", "end": "StudyEnd", "impossible": "Impossible"})
 
 
 def _comparison_inputs(page: Page, source: StudySource) -> None:

@@ -81,7 +81,10 @@ def workbook(tables: Sequence[FileTable], said: Said | None = None) -> Workbook:
                 "Choose the ages and years to model, and how much to smooth.",
             ),
             (models_page(lives), "Compare four models, and choose one for each sex."),
-            (projection_page(lives, nation), "Choose the trend and the long-term improvement."),
+            (
+                projection_page(lives, nation, data.study.by_duration),
+                "Choose the trend and the long-term improvement.",
+            ),
             (smokers_page(lives), "See the fitted smoker ratio, and shape the loading."),
             (pricing, "Set the policy, interest and expenses."),
             (profit_page(rates.reference), "Set the lapses, reserves and risk discount rate."),
