@@ -149,7 +149,7 @@ def _check_selection(page: Page, model: str) -> None:
     formula = f'=IFERROR(MORT_RATIO({model}, "duration", "lower") - 1, "unknown")'
     meaning = "At one age and year. The lower 95% limit, by a GLM."
     page.result("Rise with each policy year", "DurationRise", formula, meaning, number_format=SHARE)
-    meaning = "Deaths rise with duration, or may do. These rates ignore that, so may be too light."
+    meaning = "It is ignored, so prices may be too low."
     page.warning("Selection", "SelectionWarning", f"DurationRise - {_SLIGHT_RISE} > 0", meaning)
 
 

@@ -97,5 +97,5 @@ def _check_against_deaths(page: Page, lives: Insured) -> None:
             people.capitalize(), f"{name}LoadingCheck", f"={ratio}", meaning, number_format="0%"
         )
         misses += [f"{lower} > {1 + _NEAR_ENOUGH}", f"{upper} < {1 - _NEAR_ENOUGH}"]
-    meaning = "It misses the deaths of male or female smokers. See Smokers."
+    meaning = "It does not match smokers' deaths."
     page.warning("Smoker loading", "LoadingWarning", f"OR({', '.join(misses)})", meaning)
