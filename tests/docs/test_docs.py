@@ -75,7 +75,8 @@ def test_the_limits_page_has_a_row_for_every_limit_in_the_source():
 
 
 def test_the_manual_is_short():
-    pages = (path for path in MANUAL if path.name != "functions.md")
+    """The reference is looked up, not read; and a new user has no need to upgrade."""
+    pages = (path for path in MANUAL if path.name not in ("functions.md", "upgrading.md"))
     assert sum(len(path.read_text(encoding="utf-8").split()) for path in pages) <= 20_000
 
 
