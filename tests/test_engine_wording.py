@@ -16,8 +16,7 @@ from xlmort.tables.experience import Experience
 from xlmort.wording import in_formulas, in_python, worded
 
 SOURCE = Path(xlmort.__file__).parent
-ENGINE = ("risk", "pricing", "projection", "life", "models", "experience", "tables")
-STILL_TO_CONVERT = re.compile(r"pricing/book/|experience/(policy_|records|study|spells|dates)")
+ENGINE = ("risk", "pricing", "projection", "life", "models", "experience", "records", "tables")
 HOST_WORDS = re.compile(
     r"MORT_|[A-Z][0-9]+#|\b[a-z_]{2,}=(\w|$)|^options:|\bthe options?\b|\ban option such"
 )
@@ -26,8 +25,7 @@ HOST_WORDS = re.compile(
 def engine_files():
     for package in ENGINE:
         for path in sorted((SOURCE / package).rglob("*.py")):
-            if not STILL_TO_CONVERT.search(path.as_posix()):
-                yield path.relative_to(SOURCE).as_posix(), path.read_text(encoding="utf-8")
+            yield path.relative_to(SOURCE).as_posix(), path.read_text(encoding="utf-8")
 
 
 def called(node):

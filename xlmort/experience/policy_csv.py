@@ -218,7 +218,7 @@ class _Numbers:
             raise XlmortError(
                 f"{header} '{text.strip()[:40]}' could have a decimal mark or a thousands "
                 "separator.",
-                "Say which mark is the decimal one with the option decimal: point or comma.",
+                "Say which mark is the decimal one, with xlmort expose --decimal.",
             )
         return text if number is None else number
 

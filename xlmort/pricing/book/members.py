@@ -76,7 +76,9 @@ def read_spouses(
     spouse_age, role = calendar.ages("spouse_", share > 0)
     if age_gap is not None and (lacking := (share > 0) & np.isnan(spouse_age)).any():
         spouse_age = np.where(lacking, age - age_gap * sexes(records, lacking), spouse_age)
-        records.remarks.append(f"{lacking.sum():,} spouses' ages come from age_gap={age_gap:g}.")
+        records.remarks.append(
+            f"{lacking.sum():,} spouses' ages come from an age gap of {age_gap:g}."
+        )
     records.fail((share > 0) & np.isnan(spouse_age), role, "is no spouse's age.", cure)
     return Spouses(share, spouse_age, role)
 
