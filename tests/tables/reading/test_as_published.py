@@ -88,6 +88,7 @@ BY_BIRTH = {
     "German title": grid("Alter", "Generationensterbetafel"),
     "label over the years": [["Period and cohort tables"], [_, "Year of birth"], *grid("age")],
     "years down": [list(row) for row in zip(*grid("Birth year"), strict=True)],
+    "each column": [["Exact age", *(f"Year of birth {y}" for y in YEARS)], *grid("")[1:]],
     "column": listed("birth_year"),
     "column of cohorts": listed("Cohort"),
     "title over a list": listed("Year", "Generation table"),
@@ -364,8 +365,11 @@ def test_abridged_rates_in_five_year_periods():
         for period, m in (("2020-2025", 0.032), ("2025-2030", 0.001))
         for band in ("60-64", "65-69", "70-74")
     ]
-    rates = xlmort.ungroup([["Time", "Sex", "AgeGrp", "mx"], *rows], interpolate=True)
-    assert xlmort.q(rates, 66, 2023) == pytest.approx(1 - math.exp(-0.016), rel=1e-4)
+    rows += [["2030-2035", *row[1:]] for row in rows[3:]]
+    table = [["Time", "Sex", "AgeGrp", "mx"], *rows]
+    expected = pytest.approx(1 - math.exp(-0.016), rel=1e-4)
+    assert xlmort.q(xlmort.ungroup(table, interpolate=True), 66, 2023) == expected
+    assert xlmort.q(xlmort.ungroup(table), 66, 2023, interpolate=True) == expected
 
 
 # Curves

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from xlmort.errors import option_error
-from xlmort.tables.outline import filled
+from xlmort.tables.outline import filled, top_rows
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import without_accents
 from xlmort.wording import setting
@@ -25,6 +25,7 @@ _TITLE_OF_BIRTH = re.compile(
     rf"|\b{_COHORT} (?:life |death |mortality )?(?:table|rate|probabilit|mortality|[qml] ?x?\b)"
 )
 _ONE_YEAR = re.compile(rf"(?:{_BORN}) [0-9]{{4}}(?! (?:to )?[0-9]{{4}})")
+_NAMED_YEAR = re.compile(r"(\D+)[0-9]{4}\s*")
 _HINT = re.compile(rf"\b{_COHORT}(?:al)?\b(?! (?:effect|term|model|param))|\bborn (?:in )?[0-9]")
 
 
@@ -55,6 +56,20 @@ def without_years(corner: str) -> str:
     if not years_named(corner):
         return corner
     return re.sub(r"\b(?:by|or)\b", "", _OF_CALENDAR.sub("", _OF_BIRTH.sub("", _plain(corner))))
+
+
+def with_plain_years(source: Source) -> Source:
+    """Columns headed `Year of birth 1981` and so on, as a grid that says so in its corner."""
+    for position in top_rows(source.rows):
+        corner, *labels = source.rows[position]
+        found = [_NAMED_YEAR.fullmatch(str(cell)) for cell in labels if cell is not None]
+        names = {each[1] if each else "" for each in found}
+        if len(found) > 1 and len(names) == 1 and years_named(name := names.pop()):
+            years = [cell and int(str(cell).strip()[-4:]) for cell in labels]
+            rows = list(source.rows)
+            rows[position] = [f"{corner or 'age'} by {name}", *years]
+            return source.with_rows(rows)
+    return source
 
 
 def is_by_birth(source: Source, header: int, label: str, stated: str, *, usual: bool) -> bool:

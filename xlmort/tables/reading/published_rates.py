@@ -51,13 +51,16 @@ def _in_every_year(
     """To interpolate, each age's m changes by the same proportion each year."""
     every = np.arange(years[0], years[-1] + 1)
     spread = np.full((len(q), len(every)), np.nan)
-    if interpolate and len(years) > 1:
-        after = np.maximum(np.searchsorted(years, every), 1)
-        share = (every - years[after - 1]) / (years[after] - years[after - 1])
-        m = m_from_q(q)
+    has_rates = ~np.isnan(q).all(axis=0)
+    q, given = q[:, has_rates], years[has_rates]
+    if interpolate and len(given) > 1:
+        between = np.arange(given[0] + 1, given[-1])
+        after, m = np.searchsorted(given, between), m_from_q(q)
+        share = (between - given[after - 1]) / (given[after] - given[after - 1])
         with np.errstate(invalid="ignore"):
-            spread = q_from_m(m[:, after - 1] ** (1 - share) * m[:, after] ** share)
-    spread[:, years - years[0]] = q
+            filled = m[:, after - 1] ** (1 - share) * m[:, after] ** share
+        spread[:, between - years[0]] = q_from_m(filled)
+    spread[:, given - years[0]] = q
     return spread, every
 
 
@@ -83,7 +86,7 @@ def at_single_ages(found: PublishedRates, source: Source) -> Rates:
     found = _with_first_band_spread(found)
     ages = found.youngest
     if found.is_banded:
-        raise source.error("its ages are in bands.", f"{UNGROUP}.")
+        raise source.error("its ages are in bands.", UNGROUP)
     q = measures.as_q(found.values, found.measure, int(ages[-1]), source)
     is_open = (found.oldest == OPEN) & (ages < NATURAL_END_AGE)
     if is_open[:-1].any():

@@ -18,7 +18,7 @@ from xlmort.tables.reading.axes import (
     to_age_band,
     to_middle_year,
 )
-from xlmort.tables.reading.birth_years import BIRTH, is_by_birth, years_named
+from xlmort.tables.reading.birth_years import BIRTH, is_by_birth, with_plain_years, years_named
 from xlmort.tables.reading.column_choice import chosen_column, only_rates
 from xlmort.tables.reading.grid import (
     AgeYearGrid,
@@ -139,7 +139,7 @@ def published_rates(source: Source, per: int | None, choice: Choice) -> Publishe
 def _laid_out(source: Source, per: int | None, choice: Choice) -> PublishedRates | Rates:
     grid = tidy_grid(source)
     if grid is None:
-        source = with_one_header(source)
+        source = with_one_header(source if choice.column else with_plain_years(source))
         select = None if choice.column else find_select_header(source.rows)
         header = find_listing(source, (choice.column, *_USUAL_COLUMNS))
         if header is not None and select is None:
