@@ -23,7 +23,7 @@ from xlmort.pricing.valuation import PortfolioValue, modified_duration, value_po
 from xlmort.tables.columns import combinations
 from xlmort.tables.report import Column, Report, not_available
 from xlmort.tables.spelling import words_of
-from xlmort.tables.values import Cell, as_error
+from xlmort.tables.values import Cell, with_errors
 from xlmort.wording import phrase
 
 _NO_DURATION = not_available("A reserve of 0 has no duration.")
@@ -174,8 +174,7 @@ def _by_policy(book: PolicyBook, values: dict[str, FloatArray]) -> Report:
     table, role = book.table, book.identifying_role
     names: Column = (table.positions - table.header_position).astype(float)
     if role is not None:
-        given = cast("list[Cell]", book.records.column(role).cells())
-        names = [x if type(x) is str and x[:1] != "#" else as_error(x) or x for x in given]
+        names = with_errors(cast("list[Cell]", book.records.column(role).cells()))
     shown = _shown(values)
     header = [role or "row", *shown]
     return Report(header, [names, *shown.values()], about=table, failed=book.faults.problems)

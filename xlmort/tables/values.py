@@ -68,6 +68,13 @@ def as_error(cell: Cell) -> CellError | None:
     return CellError(code) if code else None
 
 
+def with_errors(cells: list[Cell]) -> list[Cell]:
+    """The same cells, with each error as a `CellError`."""
+    if _ERROR_CODES.keys().isdisjoint(cells):
+        return cells
+    return [as_error(cell) or cell for cell in cells]
+
+
 def is_blank(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
