@@ -258,7 +258,7 @@ def glm(data: Data, formula: str | Data, *, family: Literal["quasipoisson", "poi
     "gamma", "gaussian", "inverse gaussian"] | None = "quasipoisson", link: Literal["log", "logit",
     "probit", "identity", "sqrt", "inverse", "inverse square"] | None = None,
     base: Pairs | Sequence[str] | None = None, level: float | None = 0.95,
-    folds: Integer | None = 0, offset: str | None = None,
+    folds: Integer | None = 0, candidates: str | None = None, offset: str | None = None,
     exposure: Literal["central", "initial"] | None = "central", test_share: float | None = None,
     seed: Integer | None = 1, draw: Literal["position", "content"] | None = "position",
     where: Where | None = None) -> FittedModel: ...
@@ -346,9 +346,9 @@ def life_table(rates: RatesData, age: Integer | None = None, year: Integer | Non
     years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
     column: str | None = None, where: Where | None = None) -> pd.DataFrame: ...
 def load(rates: RatesData, loading: ByAge, wellness: ByAge | None = None, *,
-    per: Integer | None = None, years_of: Literal["birth", "calendar"] | None = None,
-    interpolate: bool | None = False, column: str | None = None,
-    where: Where | None = None) -> Rates: ...
+    multiply: Literal["q", "force"] | None = "q", per: Integer | None = None,
+    years_of: Literal["birth", "calendar"] | None = None, interpolate: bool | None = False,
+    column: str | None = None, where: Where | None = None) -> Rates: ...
 def longevity(policies: Data, rates: RatesData, interest: InterestRates,
     forecast: Fit | FittedModel, female_forecast: Fit | FittedModel | None = None,
     year: Integer | None = None, mapping: Data | None = None, *,

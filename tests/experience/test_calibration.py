@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from tests.projection.populations import numbers
-from xlmort import XlmortError
+from tests.shared import records
+from xlmort import XlmortError, load
 from xlmort.excel import call
+from xlmort.tables.rates import Rates
 
 AGES = np.arange(55, 96)
 M = 0.01 * np.exp(0.1 * (AGES - 65))
@@ -59,6 +61,30 @@ def test_it_covers_every_age_of_the_table_and_loads_it():
     assert call("MORT_LOAD", standard, found)[71][1] == pytest.approx(
         0.8 * standard[71][1], rel=0.01
     )
+
+
+def test_loading_the_force_gives_back_the_deaths_at_old_ages():
+    """Deaths are 0.6 times the table's force, so a life survives a year with chance p ^ 0.6."""
+    ages = np.arange(80, 100)
+    force = 0.00022 + 2.7e-6 * 1.124 ** (ages + 0.5)
+    table = [["age", "m"], *np.column_stack([ages, force]).tolist()]
+    exposure = 1e7 * np.exp(-np.cumsum(0.6 * force))
+    rows = np.column_stack([ages, 0.6 * force * exposure, exposure]).tolist()
+    rows = [["age", "deaths", "exposure"], *rows]
+    ratios = call("MORT_CALIBRATE", rows, table)
+    on_force, on_q = (call("MORT_LOAD", table, ratios, None, x) for x in ("multiply=force", None))
+    by_age = records(call("MORT_AE", rows, on_force, "age"))
+    assert [row["ratio"] for row in by_age] == pytest.approx([1] * 21, abs=1e-4)
+    annuity = 1 + np.exp(-0.6 * np.cumsum(force[5:-1])).sum()
+    assert call("MORT_ANNUITY", on_force, 85, 0, None, 15) == pytest.approx(annuity, rel=1e-4)
+    assert records(call("MORT_AE", rows, on_q))[-1]["ratio"] > 1.015
+
+
+@pytest.mark.parametrize(("loading", "select", "q"), [(4, 0.19, 0.75), (0, 0, 0)])
+def test_the_force_takes_both_factors_and_select_rates_and_keeps_the_end(loading, select, q):
+    table = Rates(np.array([60, 61]), np.array([[0.5], [1]]), select=np.array([[0.1], [1]]))
+    loaded = load(table, loading, 0.5, multiply="force")
+    assert [*loaded.select.ravel(), *loaded.q.ravel()] == pytest.approx([select, 1, q, 1])
 
 
 def test_amounts_weigh_large_claims_and_widen_the_interval():

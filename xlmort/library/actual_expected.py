@@ -148,8 +148,8 @@ def calibrate(
     weighing: Weighing,
     reading: RateReading,
 ) -> Report:
-    """A smooth ratio of actual to expected deaths by age, with its interval, for `load()`. It is
-    shrunk towards the overall ratio, and then 1, as the deaths thin.
+    """A smooth ratio of actual to expected deaths by age, with its interval. Give it to `load()`
+    with `multiply="force"`, for an A/E of 1. Thin data is shrunk to the overall ratio, and then 1.
 
     Args:
         level: The confidence of the interval.

@@ -25,20 +25,28 @@ _ByAge = Annotated[Source, TableOf("ByAge")]
 
 @formula(Category.RATES, "=MORT_LOAD(Rates, MORT_RAMP(26, 1.3, 0.05, 4.85), 0.925)")
 def load(
-    rates: RatesTable, loading: _ByAge, wellness: _ByAge | None = None, *, reading: RateReading
+    rates: RatesTable,
+    loading: _ByAge,
+    wellness: _ByAge | None = None,
+    *,
+    multiply: Literal["q", "force"] = "q",
+    reading: RateReading,
 ) -> Rates:
     """Loads rates: q x loading x wellness, capped at 1. A q of 1 stays 1.
 
     Args:
         loading: A multiplier, or a table with columns age and factor, such as `ramp()` gives.
         wellness: A second multiplier or table, as from `wellness()`. Default: 1.
+        multiply: q, or the force of mortality, which gives 1 - (1 - q) ^ factor. Use force for a
+            ratio measured on deaths and exposure, as by `calibrate()` or `glm()`.
 
     >>> rates = [["age", "q"], [60, 0.1], [61, 0.2], [62, 1.0]]
     >>> xlmort.load(rates, 2).q.ravel().tolist()
     [0.2, 0.4, 1.0]
     """
     base = reading.rates(rates)
-    return loadings.load(base, read_factors(loading), read_factors(wellness) if wellness else 1.0)
+    factors = read_factors(loading), read_factors(wellness) if wellness else 1.0
+    return loadings.load(base, *factors, on_force=multiply == "force")
 
 
 @formula(Category.RATES, "=MORT_RAMP(26, 1.3, 0.05, 4.85)")

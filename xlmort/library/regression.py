@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
+from itertools import chain
 from typing import Annotated, Any, Literal
 
 from xlmort.blocks.block import Block
@@ -14,6 +16,7 @@ from xlmort.library.options.reading import Confidence, ExperienceReading
 from xlmort.risk.families import DEFAULT_LINKS
 from xlmort.risk.formula import GlmFormula, Variable, parse_formula
 from xlmort.risk.glm import fit_glm
+from xlmort.risk.glm_candidates import read_candidates, try_candidates
 from xlmort.risk.glm_cautions import source_cautions, usual_offset
 from xlmort.risk.reading.factor_columns import numbers_or_none
 from xlmort.risk.reading.lives import read_columns, refuse_total_rows
@@ -71,6 +74,7 @@ def glm(
     base: Annotated[str | dict[str, str] | None, _BaseClasses()] = None,
     level: Confidence = 0.95,
     folds: Annotated[int, Whole(0, 100)] = 0,
+    candidates: str | None = None,
     reading: GlmOptions,
     draws: Training,
 ) -> Block:
@@ -88,6 +92,9 @@ def glm(
         base: Base classes, as in `["Female", "Never"]` or `{"sex": "Female", "smoker": "Never"}`.
             Default: each factor's class with the most exposure.
         folds: Folds of cross-validation, such as 10, or 0 for none.
+        candidates: Interactions to try in turn, as in "age:smoker + sex:smoker". One is kept if it
+            predicts better out of sample by two standard errors. Its columns take the form that
+            they have in the formula. The notes give each verdict. Default: none.
 
     >>> data = [["sex", "deaths", "exposure"], ["F", 10, 900], ["M", 30, 800]]
     >>> xlmort.glm(data, "deaths ~ sex", family="poisson")["npar"]
@@ -107,24 +114,31 @@ def glm(
         if not variable.transform and column.wordy.any() and (column.codes < 0).any():
             cure = f"If these are classes, write {Variable(variable.column, 'factor')}."
             numbers_or_none(table, variable.column, cure)
-    fit = fit_glm(
-        parsed,
-        columns,
+    fitter = partial(
+        fit_glm,
         family=family,
         link=link or DEFAULT_LINKS[family],
         base=base or "",
         exposure=offset,
         initial=offset is not None and reading.is_initial,
-        folds=folds,
-        seed=draws.seed if folds else 1,
-        keys=draws.keys(table) if folds else None,
     )
+    is_drawn = bool(folds or candidates)
+    seed, keys = (draws.seed, draws.keys(table)) if is_drawn else (1, None)
+    notes = [*table.notes, *source_cautions(parsed, table.names)]
+    if candidates:
+        with blaming_option("candidates"):
+            terms = read_candidates(candidates)
+            for variable in chain(*terms):
+                table.header(variable.column)
+        parsed, verdicts = try_candidates(fitter, parsed, columns, terms, seed, keys)
+        notes = [*verdicts, *notes]
+    fit = fitter(parsed, columns, folds=folds, seed=seed, keys=keys)
     settings: dict[str, Cell] = {"filters": table.selection or "none", "folds": folds, **split}
     if offset:
         settings["exposure"] = reading.exposure
-    if folds:
+    if is_drawn:
         settings |= draws.fields()
-    return glm_block(fit, level, settings, [*table.notes, *source_cautions(parsed, table.names)])
+    return glm_block(fit, level, settings, notes)
 
 
 def _formula_text(formula: Source) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from xlmort import limits
 from xlmort.arrays import FloatArray, IntArray
 from xlmort.errors import XlmortError, spans
-from xlmort.tables.rates import Rates
+from xlmort.tables.rates import Rates, m_from_q, q_from_m
 
 LARGEST_FACTOR = 1e6
 _LARGEST_TYPICAL_LOADING = 50
@@ -53,8 +53,14 @@ def wellness_factor(reductions: FloatArray, uptake: FloatArray | float = 1.0) ->
     return float(np.prod(1 - uptake * reductions))
 
 
-def load(rates: Rates, loading: AgeFactors | float, wellness: AgeFactors | float = 1.0) -> Rates:
-    """Multiply the rates, then cap at 1. A q of 1, which ends a table, stays 1."""
+def load(
+    rates: Rates,
+    loading: AgeFactors | float,
+    wellness: AgeFactors | float = 1.0,
+    *,
+    on_force: bool = False,
+) -> Rates:
+    """Multiply q and cap it at 1, or multiply the force. A q of 1, which ends a table, stays 1."""
 
     def loaded(q: FloatArray) -> FloatArray:
         """`q` runs over ages, and over policy years if it is the select part."""
@@ -62,7 +68,9 @@ def load(rates: Rates, loading: AgeFactors | float, wellness: AgeFactors | float
         attained = attained[:, :, None] if q.ndim == 3 else attained
         needed = np.where(np.isnan(q) | (q == 1), -1, attained)
         factor = _factors(loading, needed, "loading") * _factors(wellness, needed, "wellness")
-        return np.where(q == 1, 1.0, np.minimum(q * factor, 1.0))
+        below_1 = np.where(q == 1, 0.0, q)
+        new = q_from_m(m_from_q(below_1) * factor) if on_force else np.minimum(q * factor, 1.0)
+        return np.where(q == 1, 1.0, new)
 
     select = None if rates.select is None else loaded(rates.select)
     return replace(rates, q=loaded(rates.q), select=select)

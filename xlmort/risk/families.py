@@ -98,6 +98,13 @@ class Family:
         found = self.in_statsmodels.deviance(response / exposure, rates, self.weights(exposure))
         return max(float(found), 0.0)
 
+    def deviances(
+        self, response: FloatArray, exposure: FloatArray, rates: FloatArray
+    ) -> FloatArray:
+        """Each row's part of the deviance."""
+        found = self.in_statsmodels.resid_dev(response / exposure, rates, self.weights(exposure))
+        return np.asarray(found**2)
+
     def loglik(
         self, response: FloatArray, exposure: FloatArray, rates: FloatArray, deviance: float
     ) -> float | None:

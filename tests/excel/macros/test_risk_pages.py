@@ -1,6 +1,7 @@
 """Each button of the Risk group, from the ribbon's XML to the calculated cells of its new sheet."""
 
 import math
+import re
 
 import pytest
 
@@ -61,6 +62,14 @@ def test_score_lives_from_lives_alone_starts_with_no_effect():
     page = page_from("Score lives", [["age", "sex"], [50, "F"], [61, "M"], [70, None]])
     assert page("Scores") == [["score"], [1], [1], [1]]
     assert [row[1] for row in page("Scorecard")[2:6]] == ["per unit from 61", "F", "M", "(blank)"]
+
+
+@pytest.mark.parametrize("label", ["Tree and scorecard", "Score lives"])
+def test_neither_button_rates_on_a_sensitive_column(label):
+    page = page_from(label, [["Ethnicity" if x == "sex" else x for x in LIVES[0]], *LIVES[1:]])
+    assert "smoker" in str(page("Scorecard"))
+    assert "Ethnicity" not in str(page("Scorecard"))
+    assert re.search("Set aside as sensitive[^.]*: Ethnicity. To rate", str(page("A1:G90")))
 
 
 def test_causes_of_death_gives_the_accuracy_of_r():

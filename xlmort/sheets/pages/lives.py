@@ -15,15 +15,26 @@ from xlmort.risk.draws import HoldOut
 from xlmort.risk.formula import Variable
 from xlmort.risk.reading.factor_columns import numbers_or_none
 from xlmort.risk.reading.lives import row_keys
+from xlmort.sheets.layout import quoted
 from xlmort.sheets.pages.sources import Cells
 from xlmort.tables.reading.selection import read_table
-from xlmort.tables.spelling import header_key, usual_name
+from xlmort.tables.spelling import header_key, usual_name, without_accents
 from xlmort.tables.table import Table
 
 TEST_SHARE, SEED = 0.3, 1
 _MOST_FACTORS, _MOST_CLASSES, _FEW_VALUES = 20, 30, 8
 _OUTCOME = re.compile("death|died|expos|expected|claim|crude|smoothed|^status$|^exit")
 """In the header of a column that is known only afterwards, and would give the answer away."""
+_SENSITIVE = re.compile(
+    r"(?<!r)educ|school|qualification|(highest|academic) ?degree|^degree$|bildung|opleiding|escolar"
+    r"|income|salar|\b(wages?|earn\w*|revenus?|ses|imd|pir)\b|wealth|net ?worth|poverty|depriv"
+    r"|einkommen|inkomen|reddito|socio|social ?(class|grade|status)|credit ?(score|rating)"
+    r"|\b(race\w*|raza|rasse|caste|colou?r)\b|racial|eth?ni|hispanic|latin[oax]|indigenous"
+    r"|nationalit|citizen|migra(nt|tion)|birth ?(place|country)|(place|country) ?of ?(birth|origin)"
+    r"|language|religio|faith|marital|married|orientation|sexuality|gender ?identity|genetic"
+    r"|post(al)? ?code|\bzip"
+)
+"""In the words of a header that law or fairness may bar from a rating."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +59,21 @@ class RatingFactor:
     def term(self) -> str:
         """As a GLM's formula spells it."""
         return str(Variable(self.column))
+
+    @property
+    def is_sensitive(self) -> bool:
+        """Such a factor is in no model until the user puts it there."""
+        words = re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", without_accents(self.column))
+        return bool(_SENSITIVE.search(" ".join(words).lower()))
+
+    @property
+    def is_in_glm(self) -> str:
+        """A formula for whether the block named Glm has this column, in any form."""
+        model, word = 'MORT_GET(Glm, "formula")', self.column
+        for mark in "`_(),:":
+            model, word = f'SUBSTITUTE({model}, "{mark}", " ")', word.replace(mark, " ")
+        sought = quoted(f" {' '.join(word.split())} ")
+        return f'ISNUMBER(SEARCH({sought}, TRIM({model}) & " "))'
 
 
 @dataclass(frozen=True)
@@ -88,9 +114,23 @@ class LivesSource:
         return max((len(label) for each in self.factors for label in each.classes), default=0)
 
     @property
+    def ordinary(self) -> list[RatingFactor]:
+        return [each for each in self.factors if not each.is_sensitive]
+
+    @property
     def terms(self) -> str:
         """The right-hand side of a first GLM."""
-        return " + ".join(each.term for each in self.factors if each not in self.deathless) or "1"
+        return " + ".join(each.term for each in self.ordinary if each not in self.deathless) or "1"
+
+    @property
+    def set_aside(self) -> str:
+        """A formula that names the sensitive factors not rated on. Blank if the data has none."""
+        sensitive = [each for each in self.factors if each.is_sensitive]
+        names = ", ".join(f'IF({each.is_in_glm}, "", {quoted(each.term)})' for each in sensitive)
+        listed = f'TEXTJOIN(", ", TRUE, {names})'
+        how = ". To rate on one, where the law allows, add it to the GLM's Terms."
+        said = f'"Set aside as sensitive, and not rated on: " & {listed} & {quoted(how)}'
+        return f'=SUBSTITUTE({said}, {quoted(f": {how}")}, ": none.")' if sensitive else ""
 
 
 def as_word(column: str) -> str:

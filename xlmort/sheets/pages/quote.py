@@ -32,7 +32,7 @@ def quote_page(source: LivesSource, scorecard: str = "Scorecard") -> Sheet:
         "a level one for a term of about that length.",
     )
     rated = [each for each in source.factors if usual_name(each.column) not in ("age", "sex")]
-    impaired = next((each for each in rated if len(each.classes) > 1), None)
+    impaired = next((each for each in rated if each.classes[1:] and not each.is_sensitive), None)
     page.heading("Applicant")
     for each in source.factors:
         value = each.cuts[-1] if each in rated and each.cuts else each.usual
@@ -54,10 +54,12 @@ def _name(life: str, factor: RatingFactor) -> str:
 
 
 def _input(page: Page, life: str, factor: RatingFactor, value: str | float) -> None:
+    name = _name(life, factor)
+    meaning = "Counts only if in Terms on the Scorecard sheet." if factor.is_sensitive else ""
     if any(len(label) > _WIDEST_SHORT_CLASS for label in factor.classes):
-        page.long_input(factor.column, _name(life, factor), str(value), choices=factor.classes)
+        page.long_input(factor.column, name, str(value), meaning, choices=factor.classes)
     else:
-        page.input(factor.column, _name(life, factor), value, choices=factor.classes)
+        page.input(factor.column, name, value, meaning, choices=factor.classes)
 
 
 def _results(page: Page, source: LivesSource, scorecard: str) -> None:
@@ -121,7 +123,8 @@ def _within_data(source: LivesSource) -> str:
         if not each.classes:
             name = _name("Applicant", each)
             column = f"INDEX({source.reference}, 0, {each.position})"
-            tests += [f"{name} >= MIN({column})", f"{name} <= MAX({column})"]
+            within = f"AND({name} >= MIN({column}), {name} <= MAX({column}))"
+            tests += [f"IF({each.is_in_glm}, {within}, TRUE)" if each.is_sensitive else within]
     return f"AND({', '.join(tests)})" if tests else "TRUE"
 
 

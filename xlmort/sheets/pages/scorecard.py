@@ -75,7 +75,9 @@ def _tree(page: Page, source: LivesSource) -> None:
     page.input("Seed", "SplitSeed", SEED, "Another whole number holds out other lives.")
     page.heading("Tree")
     unused = f" Not taken as factors: {listing(source.unused)}." * bool(source.unused)
-    words = " ".join(each.word for each in source.factors)
+    if sensitive := [each.word for each in source.factors if each.is_sensitive]:
+        unused += f" Set aside as sensitive, unless added here and to Terms: {listing(sensitive)}."
+    words = " ".join(each.word for each in source.ordinary)
     page.long_input("Factors", "TreeFactors", words, f"Headers, with spaces between.{unused}")
     methods = "cart splits in two, and chaid may split in more."
     page.input("Method", "TreeMethod", "cart", methods, choices=("cart", "chaid"))
@@ -130,9 +132,12 @@ def _scorecard(page: Page, source: LivesSource) -> None:
     if deathless := [each.column for each in source.deathless]:
         forms += f" Left out, as a class has no deaths: {listing(deathless)}."
     page.long_input("Terms", "GlmTerms", source.terms, forms)
-    page.input("Interactions added", "InteractionsAdded", 1, "The tree's strongest. 0 for none.")
+    tried = "The tree's strongest. Kept only if better out of sample."
+    page.input("Interactions tried", "InteractionsAdded", 3, tried)
     families = "quasipoisson estimates the dispersion."
     page.input("Family", "GlmFamily", "poisson", families, choices=("poisson", "quasipoisson"))
+    if source.set_aside:
+        page.remark(source.set_aside, 3, name="SetAside")
     page.remark('="The model: " & MORT_GET(Glm, "formula")', 2 + len(source.terms) // 60)
     page.heading("The GLM as fitted")
     for label, name, item, shown_as, meaning in (
@@ -141,7 +146,7 @@ def _scorecard(page: Page, source: LivesSource) -> None:
         ("Base rate", "BaseRate", "base_rate", "0.00000", "For a life whose every weight is 1."),
     ):
         page.result(label, name, f'=MORT_GET(Glm, "{item}")', meaning, number_format=shown_as)
-    page.notes("Notes", "Glm")
+    page.notes("Notes", "Glm", 6)
 
     width = source.name_width
     page.table(
@@ -180,9 +185,10 @@ def _blocks(page: Page, source: LivesSource, *names: str) -> None:
     if "Glm" in names:
         rank = "SEQUENCE(ROWS(Interactions), 1, 0)"
         wanted = f"({rank} > 0) * ({rank} <= InteractionsAdded)"
-        added = f'IF({wanted}, " + " & INDEX(Interactions, 0, 1), "")'
-        formula = f'"deaths ~ " & GlmTerms & TEXTJOIN("", TRUE, {added})'
-        options = f'{SPLIT} & "; family=" & GlmFamily'
+        tried = f'TEXTJOIN(" + ", TRUE, IF({wanted}, INDEX(Interactions, 0, 1), ""))'
+        # A semicolon in a header would end the option, and the header is known without it.
+        fitting = {"family": "GlmFamily", "candidates": f'SUBSTITUTE({tried}, ";", " ")'}
+        formula, options = '"deaths ~ " & GlmTerms', f'{SPLIT} & "; " & {options_text(fitting)}'
         page.block(
             "The GLM in full",
             "Glm",

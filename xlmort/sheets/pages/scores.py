@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from xlmort.cells.argument import Argument
 from xlmort.cells.door import call
-from xlmort.errors import XlmortError
+from xlmort.errors import XlmortError, listing
 from xlmort.risk.columns import BLANK
 from xlmort.risk.reading.scorecards import HEADER, read_scorecard
 from xlmort.sheets.charts import xy_chart
@@ -25,12 +25,13 @@ _SCORE, _SPARE_ROWS, _EXAMPLES = "0.00000", 100, 5
 @dataclass(frozen=True)
 class ScoringSource:
     """`reference` is a scorecard, or else lives. `typed` is the other as the page first shows it,
-    and `origin` says where that came from."""
+    and `origin` says where that came from. `set_aside` tells of sensitive factors."""
 
     reference: str
     is_scorecard: bool
     typed: Cells
     origin: str
+    set_aside: str = ""
 
     @classmethod
     def read(cls, reference: str, cells: Cells) -> "ScoringSource":
@@ -50,6 +51,8 @@ def score_page(source: ScoringSource) -> Sheet:
         f"Multiplies each life's weights in a scorecard. Type or paste your own {typed} in the "
         f"yellow table. {source.origin}",
     )
+    if source.set_aside:
+        page.text(source.set_aside)
     page.heading("Inputs")
     page.input(
         "Base rate", "OwnBaseRate", None, "Blank for the scorecard's. 1 for relative scores."
@@ -136,17 +139,20 @@ def _example_lives(cells: Cells) -> Rows:
     return [header, *(scored or lives[:1])]
 
 
-def _first_scorecard(cells: Cells) -> tuple[Rows, str]:
+def _first_scorecard(cells: Cells) -> tuple[Rows, str, str]:
     """Weights from a GLM if the lives' deaths allow one, and otherwise all 1."""
-    factors = rating_factors(read_table(Argument("selection", cells)))
+    found = rating_factors(read_table(Argument("selection", cells)))
+    factors, aside = [each for each in found if not each.is_sensitive], ""
+    if sensitive := [each.column for each in found if each.is_sensitive]:
+        aside = f"Set aside as sensitive: {listing(sensitive)}. To rate on one, type its weights."
     with suppress(XlmortError):
         read_table(Argument("selection", cells), ("deaths", "exposure"))
         formula = f"deaths ~ {' + '.join(each.term for each in factors)}"
         _, *lines = _table("MORT_SCORECARD", _table("MORT_GLM", cells, formula, "family=poisson"))
         rounded: Rows = [[*line[:2], float(f"{line[2]:.4g}")] for line in lines]
         origin = "The first weights are plain values, from a Poisson GLM of all these lives."
-        return [[*HEADER], *rounded], origin
-    return _neutral_scorecard(factors), "The first weights are all 1, and have no effect."
+        return [[*HEADER], *rounded], origin, aside
+    return _neutral_scorecard(factors), "The first weights are all 1, and have no effect.", aside
 
 
 def _neutral_scorecard(factors: Sequence[RatingFactor]) -> Rows:

@@ -34,7 +34,10 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
         if None not in (life := [row[each.position - 1] for each in source.factors])
     )
     applicants = [life for life, _ in zip(complete, range(1 + _APPLICANTS), strict=False)]
-    scoring = ScoringSource("Scorecard", True, applicants, "The first lives are from the data.")
+    sensitive = listing(each.column for each in source.factors if each.is_sensitive)
+    aside = sensitive and f"Counted only if in Terms on the Scorecard sheet: {sensitive}."
+    first = "The first lives are from the data."
+    scoring = ScoringSource("Scorecard", True, applicants, first, aside)
     tree = tree_page(source)
     data = data_sheet("Data", "Lives", rows, origin, {"exposure": "#,##0.00"})
     return with_about_page(
@@ -67,6 +70,7 @@ def workbook(tables: Sequence[FileTable]) -> Workbook:
                 "A row a life, with deaths and years of exposure. Rows added below are used too.",
             ),
         ],
+        notes=["SetAside"] * bool(source.set_aside),
         answer=sentence(
             "The factor that matters most is {TopFactor}. On lives held out, deaths were "
             "{ActualOverExpected:.1%} of the scorecard's prediction, with a Gini of "
