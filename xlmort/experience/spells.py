@@ -136,7 +136,8 @@ class SpellReader:
             self.has_amounts = False
             del records.used[records.roles["amount"]]
             self.remarks.append(
-                f"{records.header('amount')} has gaps, so there are no results by amounts."
+                f"{records.header('amount')} has gaps, so there are no results by amounts. "
+                "Fill them in to have those."
             )
         return np.nan_to_num(amount)
 

@@ -108,6 +108,10 @@ def refuse_doubts(layout: Layout, columns: Columns, *, every_label: bool = False
         cure += f"{name}: " + advice(layout, doubt) + " "
     for position, found in unknown.items():
         cure += label_cure(layout.readings[position].role, found) + " "
+    if any(each.role in ("amount", "added_amount") and not each.of_unit for each in doubts):
+        cure += "Money is read in the unit that its header names, or as a year's; "
+        cure += "for another, write the role as in amount_monthly. "
+        cure += "A benefit on other terms, such as a bridge, needs rows of its own. "
     if len(doubts) > 1 or (doubts and layout.said.columns):
         ignored = {**layout.said.columns, **{_ignoring(layout, x.position): "none" for x in doubts}}
         cure += "They go in one option: " + setting(columns=ignored) + " ignores all. "
@@ -225,7 +229,8 @@ def _units_of_money(layout: Layout, position: int, columns: Columns) -> dict[str
         frequency, is_by_option = layout.reading("frequency"), layout.said.mapped is None
         is_a_period = layout.words("frequency") & {"mode", "period"}
         is_plain = frequency.released or (frequency.stated and is_by_option and not is_a_period)
-        is_documented = reading.released and is_plain
+        periods = map(label, columns[layout.roles["frequency"]].sample)
+        is_documented = reading.released and is_plain and not any(map(labels.payments_in, periods))
         if not is_documented and not (reading.stated and is_by_option):
             return {
                 f"{role}_yearly": "it is for a year",

@@ -113,6 +113,16 @@ def _form_of_name(label: str) -> str | None:
     return " ".join(parts + [f"certain {each:.12g}" for each in years])
 
 
+def payments_in(period: str) -> str | None:
+    """The payments a year, from the period that each covers: `Month`, or `per annum`."""
+    periods = {"annum": "1", "year": "1", "quarter": "4", "month": "12", "fortnight": "26"}
+    return {**periods, "week": "52"}.get(label_key(period).removeprefix("per"))
+
+
+def _frequency_of(label: str) -> str | None:
+    return label if label.replace(".", "", 1).isdecimal() else payments_in(label)
+
+
 def terms_of_form(meaning: str) -> tuple[bool, float, float]:
     """Whether a form covers a spouse, the share or NaN, and the years certain."""
     share, years = re.search(r"([0-9.]+)%", meaning), re.search(r"certain ([0-9.]+)", meaning)
@@ -207,7 +217,7 @@ FREQUENCY = Vocabulary(
         "26": "fortnightly biweekly",
         "52": "weekly w",
     },
-    pattern=lambda label: label if label.replace(".", "", 1).isdecimal() else None,
+    pattern=_frequency_of,
 )
 TIMING = Vocabulary(
     {

@@ -146,6 +146,11 @@ class Records:
                 if role.labels and (meaning := self.layout.meaning(position, value)):
                     return float(meaning == "yes")
                 for stated in filter(is_number, self.layout.stated(position, label(value))):
+                    if reading.unit.startswith("extra") and "%" not in stated:
+                        raise XlmortError(
+                            f"stands for {stated}, which could be the extra or the whole.",
+                            "Give the whole as text, such as 150%, or make the unit multiple.",
+                        )
                     return to_quantity(stated, role)
                 return to_quantity(value, role, reading.unit, name)
 

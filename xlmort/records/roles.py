@@ -31,6 +31,7 @@ MONEY = Kind(
         "yearly": ("year", 1),
         "monthly": ("month", 12),
         "quarterly": ("quarter", 4),
+        "fortnightly": ("fortnight", 26),
         "weekly": ("week", 52),
         "thousands": ("thousands", 1000),
         # These four depend on the row's frequency, amount or count.
@@ -100,6 +101,7 @@ _ROLES = (
     Role("category", LABEL, "the kinds of member", "category, member type", "pension",
          "deferred, retirement, payment", USES, labels=labels.STATUS, once=True),
     Role("in_force", LABEL, "what is in force", "inforce", "flag", labels=labels.FLAG, usual=1),
+    Role("paid_up", LABEL, "what is paid up", "paidup", "tranche flag", labels=labels.FLAG),
     Role("count", NUMBER, "the number of policies in each row", "count, lives",
          "number inforce original total", "weight, number inforce", USES, usual=1),
 

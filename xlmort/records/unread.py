@@ -4,11 +4,21 @@ It could if its header or its contents suggest a role, unless its values change 
 """
 
 import re
+from contextlib import suppress
 
 import numpy as np
 
+from xlmort.errors import XlmortError
 from xlmort.records import dates, labels, roles
-from xlmort.records.columns import Column, is_absent, is_money, is_number, label
+from xlmort.records.columns import (
+    SAMPLED_ROWS,
+    Column,
+    is_absent,
+    is_money,
+    is_number,
+    label,
+    number,
+)
 from xlmort.records.layout import Layout
 from xlmort.records.matching import Match, are_codes, unit_of
 from xlmort.records.roles import ROLES, STUDY
@@ -28,7 +38,9 @@ _TERMS = {
     "escalation": re.compile(r"\b(rpi|cpi|lpi|cola|index.?linked|increasing)(?![a-z])", re.I),
     UNVALUED: re.compile(r"\b(decreasing|reducing)\b", re.I),
 }
-_USUAL_SHARES = frozenset({0.5, 0.6, 0.75, 50, 60, 66.67, 75})
+_USUAL_SHARES = frozenset({50, 60, 67, 70, 75})
+_OF_A_SPOUSE = {"birth": "spouse_birth", "age": "spouse_age", "sex": "spouse_sex"}
+_VAGUE = frozenset({UNKNOWN, "policy", "member", "extra", "year", "month"})
 
 
 def suggested_role(layout: Layout, position: int, columns: Columns) -> str | None:
@@ -37,6 +49,8 @@ def suggested_role(layout: Layout, position: int, columns: Columns) -> str | Non
     sample = columns[position].sample
     if layout.use != STUDY and ASIDE not in words and UNVALUED in words:
         return UNVALUED if any(map(is_number, sample)) or are_codes(sample) else None
+    if layout.use != STUDY and match and _is_of_a_second_life(layout, position, match, columns):
+        return _OF_A_SPOUSE[match.role]
     bears = _bears_on_a_study if layout.use == STUDY else _bears_on_a_value
     role = ROLES[match.role] if match else None
     may_bear = role and layout.use in role.uses and role.kind is not roles.ID
@@ -48,6 +62,10 @@ def suggested_role(layout: Layout, position: int, columns: Columns) -> str | Non
         and layout.file == labels.OF_POLICIES
     ):
         return None if layout.has("form") else UNVALUED
+    if "paidup" in words and layout.has("premium") and any(map(dates.spells_date, sample)):
+        return UNVALUED
+    if "table" in words and layout.use != STUDY and are_codes(sample):
+        return None if position in map(layout.find, layout.said.classes) else "loading"
     found = _role_of_contents(layout, columns[position], layout.headers[position])
     is_idle = found == "timing" and not has_annuities(layout, columns)
     return None if is_idle or found in layout.declined else found
@@ -88,6 +106,19 @@ def has_annuities(layout: Layout, columns: Columns) -> bool:
     return "annuity" in {assumed, *meanings_in(layout, columns, "product")}
 
 
+def _is_of_a_second_life(layout: Layout, position: int, match: Match, columns: Columns) -> bool:
+    """As `CA DOB` may be, beside the member's own date of birth."""
+    if match.role not in _OF_A_SPOUSE or UNKNOWN not in words_of(layout.headers[position]):
+        return False
+    alike = ("spouse_sex",) if match.role == "sex" else _SPOUSES_AGES
+    is_needed = match.role == "birth" or layout.gives("spouse", "spouse_pension", "form")
+    return (
+        (is_needed and has_annuities(layout, columns) and not layout.has(*alike))
+        and layout.has(match.role)
+        and not _repeats(layout, position, match.role, columns)
+    )
+
+
 def _bears_on_a_value(layout: Layout, position: int, match: Match, columns: Columns) -> bool:
     role, words = ROLES[match.role], words_of(layout.headers[position])
     if (role.of_annuities or role.name == "category") and not has_annuities(layout, columns):
@@ -103,6 +134,8 @@ def _bears_on_a_value(layout: Layout, position: int, match: Match, columns: Colu
             return False
         case "count" if "spouse" in words:
             return False
+        case "paid_up":
+            return layout.has("premium")
         case "premium" if "instalment" in words and "year" in layout.words("premium"):
             return False
         case "category":
@@ -184,22 +217,35 @@ def _role_of_contents(layout: Layout, column: Column, header: str) -> str | None
         return "status"
     if layout.use == STUDY or not column.sample:
         return None
+    if all(labels.FLAG.meaning(label(each)) for each in column.sample):
+        # Its header may be a status, as `Commuted` and `Matured Y/N` are.
+        event = re.sub(r"(?i)[\W_]*(flag|flg|ind|indicator|y/?n)?\W*$", "", header)
+        if labels.STATUS.meaning(event) in ("left", "dead"):
+            return "lapsed"
+        if "premium" in words and ASIDE not in words and layout.has("premium"):
+            return UNVALUED
     if ASIDE not in words and any(map(_ENDED.search, texts)):
         return "status"
     if role := _role_of_terms(layout, texts, ASIDE in words):
         return role
-    numbers = [each for each in column.sample if type(each) in (float, int)]
-    if words == {"percent", UNKNOWN} and set(numbers) & _USUAL_SHARES:
+    if {"m", "q"} <= {label(x).casefold() for x in column.sample} <= set("mqayhsw"):
+        return None if layout.has("frequency") else "frequency"
+    is_a_share = words | {"percent"} == {"percent", UNKNOWN} and (
+        "percent" in words or "%" in label(column.sample[0])
+    )
+    if is_a_share and {round(x * 100 if x < 1 else x) for x in _numbers(column)} & _USUAL_SHARES:
         is_open = layout.file != labels.OF_POLICIES and not layout.has("spouse", "spouse_pension")
         return "spouse" if is_open else None
     if words == {"number"} and header.casefold().startswith("num"):
         return "count"
-    if not words <= {UNKNOWN, "date", "policy", "member"}:
-        return None
-    if all(map(dates.spells_date, column.sample)):
+    if words <= {UNKNOWN, "date", "policy", "member"} and all(
+        map(dates.spells_date, column.sample)
+    ):
         is_sparse = not layout.has(*_DEATHS) and column.where(is_absent).mean() >= 0.5
         return "death_date" if is_sparse else None
-    return "added_amount" if _looks_like_money(column.sample) else None
+    if (UNKNOWN not in words and words != {"extra"}) or not words <= _VAGUE:
+        return None
+    return "added_amount" if _looks_like_money(column, header == layout.headers[0]) else None
 
 
 def _role_of_terms(layout: Layout, texts: list[str], is_aside: bool) -> str | None:
@@ -215,8 +261,23 @@ def _role_of_terms(layout: Layout, texts: list[str], is_aside: bool) -> str | No
     return None
 
 
-def _looks_like_money(sample: list[object]) -> bool:
-    """Text with a currency, or sums of 100 or more that have pence."""
-    found = np.array([each for each in sample if type(each) in (float, int)], dtype=float)
-    has_pence = (found != found.round(1)).any() and np.allclose(found, found.round(2), 0, 1e-9)
-    return any(map(is_money, sample)) or bool(has_pence and np.median(found) >= 100)
+def _numbers(column: Column) -> list[float]:
+    found = []
+    for each in filter(is_number, column.sample):
+        with suppress(XlmortError):
+            found.append(number(each))
+    return found
+
+
+def _looks_like_money(column: Column, may_be_ids: bool) -> bool:
+    """Text with a currency, or sums of 100 or more that have pence, are round thousands, or vary
+    as codes and serial numbers do not: in their number of digits, and in no order."""
+    if any(map(is_money, column.sample)):
+        return True
+    found = np.array([x for x in _numbers(column) if x > 0])
+    if not found.size or np.median(found) < 100 or not np.allclose(found, found.round(2), 0, 1e-9):
+        return False
+    varies = np.ptp(np.floor(np.log10(found))) > 0 and (np.diff(found) < 0).any()
+    repeats = 2 * found.size < min((column.numbers > 0).sum(), SAMPLED_ROWS // 2)
+    is_free = varies and found.max() >= 1000 and not (repeats or may_be_ids)
+    return bool((found % 1).any() or not (found % 1000).any() or is_free)

@@ -114,8 +114,9 @@ _SAID_BY = {
     "payment": "payment pay pmt pymt paying payable paybl payout zahlung paiement pago pagamento "
     "betaling",
     "tranche": "gmp tranche excess xs pre post supplement supplemental supp bridge bridging "
-    "temporary temp avc additional element component pup paidup servicepension pua augmentation "
+    "temporary temp avc additional element component servicepension pua augmentation "
     "topup allowance discretionary debit levelincome",
+    "tranche paidup": "pup paidup rpu",
     "premium": "premium prem prm pramie praemie beitrag prime prima premio premie",
     "premium ?": "contribution cotisation ap billed",
     "premium year": "ape api",
@@ -136,6 +137,7 @@ _SAID_BY = {
     "loading": "loading load zuschlag surprime recargo sovrappremio agravamento opslag",
     "multiple": "multiplier mult multiple factor",
     "rating": "rating rated score substandard",
+    "table ?": "table tbl",
     "mortality": "mortality mort",
     "extra": "extra",
     "extra mortality": "em",
@@ -152,6 +154,10 @@ _SAID_BY = {
     "mensuel mensuelle mes meses mensual mese mesi mensile mensal maand maanden maandelijks",
     "quarter": "quarter quarterly qtr qtrly trimestriel trimestrielle trimestral",
     "week": "week weekly wk pw",
+    "fortnight": "fortnight fortnightly perfn pf biweekly 2weekly",
+    # No unit is one of these, and naming two leaves it in doubt.
+    "month quarter": "halfyear halfyearly semiannual biannual semimonthly bimonthly 4weekly "
+    "fourweekly 4weeks",
     "instalment": "modal instalment installment perpayment periodic",
     "percent": "percent percentage pct pc perc prozent pourcentage porcentaje percentuale",
     "share": "share fraction frac proportion prop continuation continuance anteil",
@@ -165,7 +171,8 @@ _SAID_BY = {
     "cause tax bank method band cohort height kg lbs bmi previous prior last paid ytd review "
     "updated extract reinsurance reinsured ceded retained exposure credit relationship currency "
     "commuted taken price singlepremium csv discount interest annuityfactor loan atrisk children "
-    "paygroup",
+    "paygroup plz postal tel mobile payroll seq row index uid client customer employer dept "
+    "company batch",
 }
 """The words that say each thing. One with a ? only hints at it."""
 _SAYS = {word: said.split() for said, words in _SAID_BY.items() for word in words.split()}
@@ -173,6 +180,7 @@ _LAST_LETTERS = {"y": ["year"], "m": ["month"]}
 _SHORT_PARTS = frozenset({"of", "at", "no", "nr", "id", "dt", "yr", "pa", "if"})
 """Other words of two letters are not looked for inside a longer one."""
 _STEMS = [word for word, said in _SAYS.items() if len(word) >= 5 and said]
+_WITHOUT_VOWELS = {word[0] + re.sub("[aeiou]", "", word[1:]): word for word in reversed(_STEMS)}
 _MOST_JOINED, _LONGEST = 4, 100
 
 
@@ -221,7 +229,12 @@ def _parts(word: str) -> list[str] | None:
 
 
 def _hinted(word: str) -> list[str]:
-    """What a word may say that is misspelt, or is only partly known, as `Zusatzrente` is."""
+    """What a word may say that is misspelt, shortened as `PNSN` is, or only partly known, as
+    `CSTAT` and `Zusatzrente` are."""
+    if len(word) > 3 and word in _WITHOUT_VOWELS:
+        return _SAYS[_WITHOUT_VOWELS[word]]
+    if ends := [end for end in (word[1:], word[2:]) if len(end) == 4 and end in _SAYS]:
+        return _SAYS[ends[0]]
     if len(word) < 6:
         return []
     stems = [stem for stem in _STEMS if word.endswith(stem) or word.startswith(stem)]

@@ -27,7 +27,7 @@ from xlmort.tables.table import Table
 from xlmort.tables.values import show
 from xlmort.wording import setting
 
-_PERIODS = ("monthly", "quarterly", "weekly", "per_payment")
+_PERIODS = ("monthly", "quarterly", "fortnightly", "weekly", "per_payment")
 ASSUMABLE = (
     *("product", "frequency", "escalation", "start_age", "revaluation", "spouse", "married"),
     *("loading", "duration"),
@@ -136,6 +136,10 @@ def _portfolio(
     spouses = members.read_spouses(records, calendar, age, shares, settings.age_gap)
     has_spouse = (spouses.share > 0) & records.sound
     premium = records.money("premium", 0, **sizes)
+    if records.has("status"):
+        premium = np.where(status.among("paid up"), 0.0, premium)
+    if records.has("paid_up"):
+        premium = np.where(records.meanings("paid_up", premium > 0).among("yes"), 0.0, premium)
     pay_years = spans.left_of("pay_years", premium > 0)
     guarantee = spans.guarantees(defer, forms.certain)
     portfolio = Portfolio(
@@ -145,9 +149,7 @@ def _portfolio(
         age=age,
         amount=amount,
         term=term,
-        premium=np.where(status.among("paid up"), 0.0, premium)
-        if records.has("status")
-        else premium,
+        premium=premium,
         pay_years=np.where(np.isnan(pay_years), np.inf, pay_years),
         frequency=frequency,
         arrears=_in_arrears(records, annuity, settings.arrears),
