@@ -73,3 +73,9 @@ def test_a_mean_that_does_not_fit_its_row_is_refused():
     experience = [["age", "duration", "deaths", "exposure", "mean_issue_age"], [60, 2, 0, 9, 40]]
     with pytest.raises(XlmortError, match="mean_issue_age.*does not fit"):
         call("MORT_AE", experience, table())
+
+
+def test_a_death_with_a_count_of_nothing_changes_nothing():
+    kept = ["1954-02-01", "2015-01-01", None, None, 1]
+    policies = [[*DATED, "count"], kept, ["1950-03-01", "2015-06-01", "2016-01-05", None, 0]]
+    assert total(policies, 2017)["expected"] == pytest.approx(0.005445, abs=5e-7)

@@ -59,3 +59,37 @@ def test_a_profit_test_breaks_even_at_the_net_premium_with_immediate_claims(rate
 def test_a_percentage_is_not_taken_for_money():
     with pytest.raises(XlmortError, match=r"renewal_expense.*5%.* is a share"):
         call("MORT_PREMIUM", PERIOD, 60, 0.04, None, 5, "sum_assured=1000; renewal_expense=5%")
+
+
+OPEN = SELECT[:-1]
+"""It stops at 74, with lives still alive."""
+
+
+def test_a_select_life_is_followed_to_the_very_end_of_a_table_that_is_not_closed():
+    first, second, *_ = path("select", 70)
+    options = "fractional=constant"
+    later = call("MORT_SURVIVAL", PERIOD, 72.5, 2.5, None, options)
+    found = call("MORT_SURVIVAL", OPEN, 70.5, 4.5, None, options)
+    assert found == approx((1 - first) * (1 - second) * later)
+    with pytest.raises(XlmortError, match="stops at age 74"):
+        call("MORT_SURVIVAL", OPEN, 70.5, 4.6)
+
+
+def test_select_rates_past_the_last_age_do_not_close_a_table():
+    *_, first, second, _ = OPEN[-1]
+    assert call("MORT_SURVIVAL", OPEN, 74, 2) == approx((1 - first) * (1 - second))
+    with pytest.raises(XlmortError, match="stops at age 74"):
+        call("MORT_SURVIVAL", OPEN, 74, 10)
+
+
+@pytest.mark.parametrize("duration", [0.1, 0.5])
+def test_ultimate_rates_are_of_the_same_calendar_years_whenever_the_anniversary_falls(duration):
+    rates = call("MORT_IMPROVE", SELECT, 2025, 0.1, 2030)
+
+    def surviving(term, options="duration=ultimate"):
+        book = [["product", "age", "amount", "term", "duration"], ["term", 65.2, 1, term, duration]]
+        (row,) = records(call("MORT_VALUE", book, rates, 0, 2025, f"fractional=constant;{options}"))
+        return 1 - row["benefits"]
+
+    start, end = 2 - duration, 5 - duration
+    assert surviving(end, "") / surviving(start, "") == approx(surviving(end) / surviving(start))

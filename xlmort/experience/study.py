@@ -281,7 +281,8 @@ class Study:
         if self._reader.has_amounts:
             columns |= zip(AMOUNT_COLUMNS, (totals.deaths[1], *totals.exposure[1:]), strict=True)
         if self._by_duration:
-            behind = np.round(totals.behind / totals.exposure[0], 12)
+            exposure = totals.exposure[0]
+            behind = np.round(totals.behind / np.where(exposure > 0, exposure, 1), 12)
             if not self._dated:
                 columns[MEAN_POLICY_YEAR] = totals.duration - behind
             elif "birth" in self.layout.roles:

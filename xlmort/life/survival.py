@@ -145,26 +145,28 @@ def survival(
     )
 
     select_years = _select_years_left(basis)
+    past_birthday, keys = np.zeros(len(age)), [whole_age, column]
     if select_years:
         at_anniversary = whole_age + fraction - since_anniversary
-        whole_age = np.floor(at_anniversary + _ROUNDING).astype(np.int64)
+        age_now, whole_age = whole_age, np.floor(at_anniversary + _ROUNDING).astype(np.int64)
         fraction = np.where(faults.failed, 0.0, since_anniversary)
-
-    curve, example = combinations([whole_age, column], len(age))
-    q = _curves(basis, whole_age[example], column[example])
-    if select_years:
         past_birthday = (at_anniversary - whole_age) * (fraction + terms > select_years)
+        keys = [whole_age, column, age_now - whole_age]
+
+    curve, example = combinations(keys, len(age))
+    q = _curves(basis, *(key[example] for key in keys))
+    reach = np.where(np.isnan(q).any(axis=1), np.isnan(q).argmax(axis=1), np.inf)[curve]
+    past_birthday[reach <= select_years] = 0.0
+    if select_years:
         q, curve = _between_anniversaries(q, curve, past_birthday, select_years, basis.fractional)
-    unknown = np.isnan(q)
-    reach = np.where(unknown.any(axis=1), unknown.argmax(axis=1), np.inf)[curve]
 
     def reason(i: int) -> XlmortError:
         start = None if year is None else int(year[i])
-        needed = float(fraction[i] + terms[i])
+        needed = float(past_birthday[i] + fraction[i] + terms[i])
         return why_short(basis, int(whole_age[i]), start, int(reach[i]), needed)
 
-    faults.flag(fraction + terms > reach + _ROUNDING, reason)
-    q[unknown] = 1.0
+    faults.flag(past_birthday + fraction + terms > reach + _ROUNDING, reason)
+    q[np.isnan(q)] = 1.0
     if basis.fractional != UDD:
         is_dead = (q[curve, 0] == 1) & (fraction > 0)
         faults.flag(
@@ -264,11 +266,12 @@ def _between_anniversaries(
     """After the select period a life is on ultimate rates at its exact age.
 
     Where its anniversaries fall between birthdays, each of its years then spans two years of age,
-    so it gets a curve of its own.
+    so it gets a curve of its own. The table's last rate serves until the birthday that ends it.
     """
     lives = np.flatnonzero(past_birthday > _ROUNDING)
     own, part = q[curve[lives]], past_birthday[lives, None]
     this, following = own[:, select_years:-1], own[:, select_years + 1 :]
+    following = np.where(np.isnan(following), this, following)
     is_fatal = this == 1
     to_birthday = (1 - this) / surviving(np.where(is_fatal, 0, this), part, fractional)
     this[:] = np.where(is_fatal, 1, 1 - to_birthday * surviving(following, part, fractional))
@@ -277,11 +280,16 @@ def _between_anniversaries(
     return np.vstack([q, own]), curve
 
 
-def _curves(basis: Basis, ages: IntArray, columns: IntArray) -> FloatArray:
-    """The rates ahead of each start: NaN where the table has none, and 1 once all have died."""
+def _curves(
+    basis: Basis, ages: IntArray, columns: IntArray, birthdays: IntArray | int = 0
+) -> FloatArray:
+    """The rates ahead of each start: NaN where the table has none, and 1 once all have died.
+
+    A select life has had `birthdays` since its anniversary, and so is that much older than `ages`.
+    """
     rates = basis.rates
-    steps = np.arange(rates.last_age - int(ages.min()) + 2)
-    q = _look_up(basis, ages, columns, steps)
+    steps = np.arange(max(rates.last_age - int(ages.min()) + 1, _select_years_left(basis)) + 1)
+    q = _look_up(basis, ages, columns, steps, birthdays)
     # At an age that nobody survives in any year, the calendar year does not matter.
     fatal = np.append((rates.q == 1).all(axis=1), False)
     fatal[-2] = rates.is_closed
@@ -290,18 +298,20 @@ def _curves(basis: Basis, ages: IntArray, columns: IntArray) -> FloatArray:
     return q
 
 
-def _look_up(basis: Basis, ages: IntArray, columns: IntArray, steps: IntArray) -> FloatArray:
+def _look_up(
+    basis: Basis, ages: IntArray, columns: IntArray, steps: IntArray, birthdays: IntArray | int = 0
+) -> FloatArray:
     rates = basis.rates
     row_count, column_count = rates.q.shape
     rows = ages[:, None] - rates.first_age + steps
     moves = basis.cohort and rates.years is not None
-    across = columns[:, None] + steps * moves
+    across = columns[:, None] + (steps - np.reshape(birthdays, (-1, 1))) * moves
     q: FloatArray = rates.q[np.minimum(rows, row_count - 1), np.minimum(across, column_count - 1)]
     q[(rows >= row_count) | ((across >= column_count) & (not basis.hold))] = np.nan
     if rates.select is not None and basis.duration < rates.select.shape[1]:
         selected = ages - basis.duration - rates.first_age
         period = np.arange(basis.duration, rates.select.shape[1])[: len(steps)]
-        when = across[:, : len(period)]
+        when = columns[:, None] + steps[: len(period)] * moves
         select = np.atleast_3d(rates.select)[
             np.maximum(selected, 0)[:, None], period, np.minimum(when, column_count - 1)
         ]
