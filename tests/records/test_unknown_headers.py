@@ -31,6 +31,17 @@ def rows(row, header, *cells):
         (rows(P, "Year", 2000), 1800),
         (rows(P, "Table", "RP2014"), 1800),
         (rows(P, "Commuted", "N"), 1800),
+        (rows(P, "Record", 1, 2, 3), 5400),
+        (rows(P, "Version", 1, 2), 3600),
+        (rows(P, "Propensity", 0.37, 0.5), 3600),
+        (rows(P, "Abgangsgrund", "Tod", None), 1800),
+        (rows(P, "Disclaimer signed", "Y", "N"), 3600),
+        (rows(T, "Status", "DTH", "SURR", "In force"), 400),
+        (rows(T, "Cost centre", 101, 205), 800),
+        (rows(T, "Kostenstelle", 101, 205), 800),
+        (rows(T, "Claim paid", "N"), 400),
+        (rows(T, "Waiver", "Y"), 400),
+        (rows(PAYING, "Net premium", 80), 220),
     ],
     ids=str,
 )
@@ -52,6 +63,14 @@ def test_it_is_used_or_harmless(book, expected):
         (rows(P | {"spouse": 0.5}, "CA age", 8), "spouse_age:CA_age", "", 1875),
         (rows(P, "Frequency", "Month"), "amount_per_payment:pension", "", 900 * 37 / 2),
         ([{"age": 7, "Half-yearly pension": 5}], "amount_per_payment:Half-yearly_pension", "", 10),
+        (rows(T, "Claim paid", "Y", "N"), "lapsed:Claim_paid", "", 400),
+        (rows(P, "Tfr Out", "Y", "N"), "lapsed:Tfr_Out", "", 1800),
+        (rows(PAYING, "Waiver", "Y"), "Waiver:none", "", 220),
+        (rows(PAYING, "MPREM", 50), "premium:MPREM", "", 310),
+        (rows(T | {"premium": 0}, "DD premium", 100), "premium:DD_premium", "", 220),
+        (rows(T, "QS", 0.25, 0.5), "QS:none", "", 800),
+        (rows(T, "FRQ", 1, 12), "frequency:FRQ", "", 800),
+        (rows(P, "Dyn", 0.05), "escalation:Dyn", "", 900 + 630 + 330.75),
         (rows(PAYING, "Prem holiday", "Y"), "Prem_holiday:none", "", 220),
         (rows(PAYING, "Paid-up date", "2020-01-31"), "Paid-up_date:none", "", 220),
     ],
@@ -62,6 +81,14 @@ def test_it_is_refused_with_text_that_settles_it(book, cure, labels, expected):
         worth(*book, **DATE)
     said = {"labels": labels} if labels else {}
     assert worth(*book, columns=cure, **said, **DATE) == approx(expected)
+
+
+def test_a_monthly_pension_paid_14_times_may_be_each_payment():
+    row = {"age": 7, "Pensión mensual": 10, "Pagas": 14}
+    with pytest.raises(XlmortError, match="amount_per_payment:"):
+        worth(row)
+    # Of 42 payments, the chance of each falls by a 42nd.
+    assert worth(row, columns="amount_per_payment:Pensión_mensual") == approx(10 * 43 / 2)
 
 
 def test_a_label_for_a_rating_cannot_be_the_extra_or_the_whole():

@@ -119,7 +119,8 @@ def refuse_doubts(layout: Layout, columns: Columns, *, every_label: bool = False
 
 
 def advice(layout: Layout, doubt: Doubt) -> str:
-    text = "" if doubt.uses else "it may change the value in a way that is not modelled; "
+    unmodelled = "it may change the value in a way that is not modelled; if so, adjust the rows; "
+    text = "" if doubt.uses else unmodelled
     for key, case in doubt.uses.items():
         text += f"if {case}, add " + setting(columns={key: layout.names[doubt.position]}) + "; "
     return text + setting(columns={_ignoring(layout, doubt.position): "none"}) + " ignores it."
@@ -188,6 +189,11 @@ def _of_units(layout: Layout, columns: Columns) -> Iterator[Doubt]:
             uses = {f"{role.name}_{unit}": f"it is in {unit}" for unit in ("months", "years")}
         elif role.kind is roles.MONEY and not reading.unit and layout.use != STUDY:
             uses = _units_of_money(layout, position, columns)
+        elif (role.name, reading.unit, reading.stated) == ("amount", "monthly", False) and (
+            meanings_in(layout, columns, "frequency") & {"13", "14"}
+        ):
+            uses = {"amount_per_payment": "it is each payment"}
+            uses["amount_monthly"] = "it is a twelfth of a year's payments"
         if uses:
             yield Doubt(position, role.name, uses, of_unit=True)
 

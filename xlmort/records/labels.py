@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
+from xlmort.records.words import words_of
 from xlmort.tables.spelling import SEXES, header_key, without_accents
 
 IN_A_STUDY, OF_POLICIES, OF_MEMBERS, OF_PENSIONERS = "study", "policies", "members", "pensioners"
@@ -62,7 +63,12 @@ def _tokens(label: str) -> list[str]:
 
 
 def _status_of_phrase(label: str) -> str | None:
-    """`Retired - in payment` or `Early retiree`: every word must be known, and must agree."""
+    """`Retired - in payment` or `Early retiree`: every word must be known, and must agree.
+
+    A word that would head a column of deaths or lapses, as `Tod` or `SURR` would, is one too.
+    """
+    if label.isalpha() and (said := words_of(label)) in ({"death"}, {"lapse"}):
+        return "dead" if "death" in said else "left"
     idle = ("early", "late", "normal", "member", "participant", "policy", "current", "in", "pay")
     words = [word for word in _tokens(label) if word not in (*idle, "payment", "status")]
     if words == _tokens(label) and len(words) < 2:

@@ -38,6 +38,10 @@ _TERMS = {
     "escalation": re.compile(r"\b(rpi|cpi|lpi|cola|index.?linked|increasing)(?![a-z])", re.I),
     UNVALUED: re.compile(r"\b(decreasing|reducing)\b", re.I),
 }
+_ENDING = re.compile(
+    r"(?<!dis)claim|matured|expired|commuted|forfeit|refunded|sinistr|siniestr"
+    r"|(transfer|transferred|tfr|trf|xfer|tv|cashed|paid|bought)out"
+)
 _USUAL_SHARES = frozenset({50, 60, 67, 70, 75})
 _OF_A_SPOUSE = {"birth": "spouse_birth", "age": "spouse_age", "sex": "spouse_sex"}
 _VAGUE = frozenset({UNKNOWN, "policy", "member", "extra", "year", "month"})
@@ -138,6 +142,11 @@ def _bears_on_a_value(layout: Layout, position: int, match: Match, columns: Colu
             return layout.has("premium")
         case "premium" if "instalment" in words and "year" in layout.words("premium"):
             return False
+        case "premium" if not match.sure and layout.has("premium"):
+            # `MPREM` could be anything, and `Net premium` matters if it stands in for the premium.
+            own, other = (columns[n].numbers > 0 for n in (layout.roles["premium"], position))
+            if re.fullmatch(".?prem(ium)?.?", layout.keys[position]) or (other & ~own).any():
+                return True
         case "category":
             is_told = meanings_in(layout, columns, "status") & {"deferred", "pensioner"}
             return not is_told and (match.fits or are_codes(columns[position].sample))
@@ -220,8 +229,11 @@ def _role_of_contents(layout: Layout, column: Column, header: str) -> str | None
     if all(labels.FLAG.meaning(label(each)) for each in column.sample):
         # Its header may be a status, as `Commuted` and `Matured Y/N` are.
         event = re.sub(r"(?i)[\W_]*(flag|flg|ind|indicator|y/?n)?\W*$", "", header)
-        if labels.STATUS.meaning(event) in ("left", "dead"):
+        key = labels.label_key(event)
+        if labels.STATUS.meaning(event) in ("left", "dead") or _ENDING.search(key):
             return "lapsed"
+        if re.search("waive|^wop", key) and layout.has("premium"):
+            return UNVALUED
         if "premium" in words and ASIDE not in words and layout.has("premium"):
             return UNVALUED
     if ASIDE not in words and any(map(_ENDED.search, texts)):
@@ -236,6 +248,8 @@ def _role_of_contents(layout: Layout, column: Column, header: str) -> str | None
     if is_a_share and {round(x * 100 if x < 1 else x) for x in _numbers(column)} & _USUAL_SHARES:
         is_open = layout.file != labels.OF_POLICIES and not layout.has("spouse", "spouse_pension")
         return "spouse" if is_open else None
+    if UNKNOWN in words and (role := _role_of_numbers(layout, column, words)):
+        return role
     if words == {"number"} and header.casefold().startswith("num"):
         return "count"
     if words <= {UNKNOWN, "date", "policy", "member"} and all(
@@ -246,6 +260,25 @@ def _role_of_contents(layout: Layout, column: Column, header: str) -> str | None
     if (UNKNOWN not in words and words != {"extra"}) or not words <= _VAGUE:
         return None
     return "added_amount" if _looks_like_money(column, header == layout.headers[0]) else None
+
+
+def _role_of_numbers(layout: Layout, column: Column, words: frozenset[str]) -> str | None:
+    """Payments a year, round rates of increase and round shares look like no code or measure."""
+    found = np.array(_numbers(column))
+    if not words <= {*_VAGUE, "percent", "share", "number"} or found.size < len(column.sample):
+        return None
+    if {12} < set(found) <= {1, 2, 4, 12}:
+        return None if layout.has("frequency") else "frequency"
+    if not (found % 1).any() or found.min() < 0 or found.max() > 1:
+        return None
+    is_a_rise = found.max() < 0.1
+    steps = found / (0.0025 if is_a_rise else 0.05)
+    if not np.allclose(steps, steps.round()):
+        return None
+    if is_a_rise:
+        is_open = layout.file != labels.OF_POLICIES and not layout.has("escalation")
+        return "escalation" if is_open else None
+    return UNVALUED
 
 
 def _role_of_terms(layout: Layout, texts: list[str], is_aside: bool) -> str | None:

@@ -24,7 +24,7 @@ _SAID_BY = {
     "versicherter adherent assure asegurado assicurato segurado deelnemer verzekerde",
     "lives": "policies pols contracts lives members annuitants pensioners participants polices "
     "polizas polizze apolices polissen vertrage policen contrats contratos tetes certs "
-    "certificates insureds",
+    "certificates insureds teste kopfe vidas vies",
     "number": "number no num nbr nr nummer numero",
     "id": "id ref reference identifier key",
     "code": "code cd desc description txt",
@@ -75,7 +75,7 @@ _SAID_BY = {
     "retirement date": "dor bcd asd",
     "entry date": "doe doj doh",
     "exit": "exit leaving leave leaver termination terminated austritt sortie salida baja uscita "
-    "saida uittreding",
+    "saida uittreding abgang",
     "exit ?": "off void closed claimed",
     "exit date": "dol dot dateleft",
     "end": "end ending cease ceased ceasing cessation stop until ende fin fine fim eind einde",
@@ -120,13 +120,13 @@ _SAID_BY = {
     "premium": "premium prem prm pramie praemie beitrag prime prima premio premie",
     "premium ?": "contribution cotisation ap billed",
     "premium year": "ape api",
-    "premium term": "ppt",
+    "premium term": "ppt ppp",
     "expense": "expense kosten frais gastos spese despesas",
     "expense ?": "cost maintenance renewalexp",
     "total": "total tot gesamt totale totaal",
     "frequency": "frequency freq zahlweise periodicite fractionnement frecuencia periodicidad "
     "frequenza frazionamento frequencia frequentie paymentsperyear paymentspa paymentsayear "
-    "instalments installments",
+    "instalments installments pagas mensilita",
     "mode": "mode",
     "timing": "timing advance arrears adv arr",
     "increase": "escalation escalating esc increase incr inc cola indexation indexed lpi rpi cpi "
@@ -172,7 +172,7 @@ _SAID_BY = {
     "updated extract reinsurance reinsured ceded retained exposure credit relationship currency "
     "commuted taken price singlepremium csv discount interest annuityfactor loan atrisk children "
     "paygroup plz postal tel mobile payroll seq row index uid client customer employer dept "
-    "company batch",
+    "company batch centre center centro stelle ni fte web online portal marketing",
 }
 """The words that say each thing. One with a ? only hints at it."""
 _SAYS = {word: said.split() for said, words in _SAID_BY.items() for word in words.split()}
@@ -239,5 +239,7 @@ def _hinted(word: str) -> list[str]:
         return []
     stems = [stem for stem in _STEMS if word.endswith(stem) or word.startswith(stem)]
     stems = [stem for stem in stems if len(word) - len(stem) > 2]
-    stems = stems or difflib.get_close_matches(word, _STEMS, n=1, cutoff=0.85)
+    # `Version` is no misspelling of reversion, nor `Record` of records.
+    alike = [stem for stem in _STEMS if stem[0] == word[0] and stem != word + "s"]
+    stems = stems or difflib.get_close_matches(word, alike, n=1, cutoff=0.85)
     return [said for stem in stems for said in _SAYS[stem]]
