@@ -97,3 +97,10 @@ def test_a_rise_too_long_for_a_shock_is_believed_and_said_to_be():
     (check,) = checks(forecast(rows))
     assert "exclude=2015-2019" in check
     assert checks(forecast(rows, "exclude=2015-2019")) == []
+
+
+def test_a_rise_that_runs_through_the_pandemic_is_named():
+    rows = men("uk", 2022, in_years(dict.fromkeys(range(2018, 2023), 1.15)))
+    (check,) = checks(forecast(rows))
+    assert "above its earlier trend" in check
+    assert "2018" in check

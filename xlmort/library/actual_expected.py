@@ -52,7 +52,7 @@ class Weighing(ExperienceReading):
 
     def counts(self, experience: Source) -> tuple[Counts, IntArray]:
         """The rows, and their ages."""
-        table = self.where.table(experience, ("age", "deaths", "exposure"))
+        table = self.table(experience, ("age", "deaths", "exposure"))
         counts, age = counts_at_single_ages(table, initial=self.is_initial)
         refuse_double_counting(counts.table, counts.deaths, counts.exposure)
         return counts, age

@@ -10,6 +10,7 @@ from xlmort.pricing.book.classes import ClassRates, stacked, unstacked
 from xlmort.tables.filters import by_key, pairs_in
 from xlmort.tables.report import Report
 from xlmort.tables.source import Source
+from xlmort.tables.spelling import class_key, usual_name
 
 _Class = Annotated[
     str, 'The lives that the next rates are for, such as "sex=F; smoker=Y"; or "all".'
@@ -79,9 +80,17 @@ def _stacked(pairs: Iterable[tuple[str, str, Source]]) -> Report:
     for name, lives, rates in pairs:
         with blaming(name):
             classes = _classes(lives)
-        for inner in unstacked(rates, None, {}) or [ClassRates({}, RateReading().rates(rates))]:
-            tables.append(inner.within(classes))
+        inner = unstacked(rates, None, {}) or _side_by_side(rates, classes)
+        tables += [each.within(classes) for each in inner]
     return Report.from_rows(stacked(tables))
+
+
+def _side_by_side(rates: Source, classes: Mapping[str, str]) -> list[ClassRates]:
+    """One table; or if the sexes have their own columns, those that the classes leave."""
+    by_sex = RateReading().by_sex(rates)
+    named = [class_key(name, x) for name, x in classes.items() if usual_name(name) == "sex"]
+    tables = [ClassRates({"sex": x}, by_sex[x]) for x in named or by_sex if x in by_sex]
+    return tables or [ClassRates({}, RateReading().rates(rates))]
 
 
 def _classes(text: str) -> dict[str, str]:

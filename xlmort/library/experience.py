@@ -24,6 +24,7 @@ from xlmort.library.options.reading import (
 from xlmort.library.options.records import MappingTable, RecordOptions
 from xlmort.tables.rates import q_from_m
 from xlmort.tables.reading.axes import is_open_age
+from xlmort.tables.reading.birth_years import refuse_birth_years
 from xlmort.tables.reading.grid import AgeYearGrid, read_grid
 from xlmort.tables.reading.rate_layouts import abridged_rates, holds_rates
 from xlmort.tables.reading.selection import Filters
@@ -146,6 +147,7 @@ def _require_deaths_then_exposures(died: AgeYearGrid, lived: AgeYearGrid) -> Non
         if usual_name(grid.corner) in {"deaths", "exposure", "q"} - {wanted}:
             cure = "Give the grid of deaths first, then that of exposures."
             raise grid.source.error(f"its corner says {show(grid.corner)}.", cure)
+        refuse_birth_years(grid.source, grid.top, grid.corner, "Give grids by calendar year.")
         grid.require(~(grid.values < 0), "is negative. Correct it.")
     if np.nansum(died.values) > np.nansum(lived.values):
         cure = "Check that the two grids are not swapped."

@@ -53,7 +53,7 @@ class CurveOptions(ExperienceReading):
     pool: bool = False
 
     def curves(self, experience: Source) -> Curves:
-        table = self.where.table(experience, ("age", "deaths", "exposure"))
+        table = self.table(experience, ("age", "deaths", "exposure"))
         pool = table.has("year") and self.pool
         return curves_from_table(table, words_of(self.by or ()), pool=pool, initial=self.is_initial)
 

@@ -96,7 +96,7 @@ def tree(
     >>> len(xlmort.tree(lives, ["age", "smoker"], depth=1, prune="none")["leaves"])
     2
     """
-    table, split = draws.rows(reading.where.table(data, ("deaths", "exposure")))
+    table, split = draws.rows(reading.table(data, ("deaths", "exposure")))
     counts = read_counts(table, initial=reading.is_initial)
     dispersion, is_given = growth.dispersion, growth.gives("dispersion")
     with data.blamed():

@@ -11,7 +11,7 @@ from xlmort.life.improvement import Scale
 from xlmort.tables import outline
 from xlmort.tables.published import IMPROVEMENT
 from xlmort.tables.reading.axes import read_ages, read_years
-from xlmort.tables.reading.birth_years import BIRTH, years_named
+from xlmort.tables.reading.birth_years import refuse_birth_years
 from xlmort.tables.reading.column_choice import chosen_column
 from xlmort.tables.reading.grid import grid_lines, read_grid
 from xlmort.tables.reading.listed import (
@@ -31,6 +31,7 @@ from xlmort.tables.values import Cell, is_blank
 VALUE_HEADERS = (IMPROVEMENT, "improvement rate", "mortality improvement", "scale", "rate", "mi")
 _OPEN_END = re.compile(r"(?:\u2264|<=)\s*([0-9]{1,3})|([0-9]{4})\s*\+")
 _LARGEST_TYPICAL = 0.1
+_BY_CALENDAR_YEAR = "Give a scale by calendar year."
 _IN_PER_CENT = "Write 1.5% as 1.5% or 0.015."
 _RATES_OF_DEATH = "these are rates of death. Give rates of improvement."
 
@@ -64,14 +65,9 @@ def _read(source: Source, choice: Choice) -> Scale:
     if len(words) > 1 or (len(columns) == 2 and not words and not is_blank(top[0])):
         raise XlmortError("its columns need other headers.", "Head them age and improvement.")
     grid = read_grid(source, lines=lines)
-    _refuse_birth_years(grid.corner)
+    refuse_birth_years(source, grid.top, grid.corner, _BY_CALENDAR_YEAR)
     grid.require(grid.values < 1, f"is not a rate of improvement. {_IN_PER_CENT}")
     return Scale(grid.ages, grid.values, grid.years)
-
-
-def _refuse_birth_years(label: str) -> None:
-    if years_named(label) == BIRTH:
-        raise XlmortError("its years are years of birth.", "Give a scale by calendar year.")
 
 
 def _chosen_rows(source: Source, header: int, choice: Choice) -> Table:
@@ -94,7 +90,8 @@ def _from_rows(table: Table) -> Scale:
     ages, row = np.unique(read_ages(table), return_inverse=True)
     years, column, width = None, np.zeros(len(table), np.int64), 1
     if table.has("year"):
-        _refuse_birth_years(table.header("year"))
+        label = table.header("year")
+        refuse_birth_years(table.argument, table.header_position, label, _BY_CALENDAR_YEAR)
         years, column = np.unique(read_years(table), return_inverse=True)
         width = len(years)
         limits.YEARS.check(width)

@@ -43,6 +43,12 @@ class CurveLayout:
     def is_stepped(self) -> bool:
         return _STEP.fullmatch(_key(self.labels[self.column])) is not None
 
+    @property
+    def states_unit(self) -> bool:
+        """Whether the terms or their header say what they count."""
+        is_spelt = any(_length(row[self.column]) for row in self.source.rows[self.header :])
+        return is_spelt or bool(re.search("month|year|yrs", _key(self.labels[self.column])))
+
     def to_term(self, cell: Cell) -> float | None:
         """In years."""
         if (years := _length(cell)) is not None:

@@ -13,6 +13,7 @@ from xlmort.pricing.terms import LARGEST_PLAIN_RATE, to_rate
 from xlmort.tables.reading.column_choice import columns_called
 from xlmort.tables.reading.grid import used_lines
 from xlmort.tables.reading.steps import table_below, without_subtotals
+from xlmort.tables.reading.titles import COMPOUNDED, IN_MONTHS, NOT_SPOT, footnotes, text_of
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import header_key, is_missing, parse_number
 from xlmort.tables.values import Cell, as_error, is_blank, show, to_number
@@ -24,12 +25,10 @@ _RATE_HEADERS = (
     re.compile("(?:zero|coupon|spot|zc|discount(?=r)|riskfree|rfr|annual|rates?|yields?|curve)+"),
 )
 """The likelier first."""
-_NOT_SPOT = re.compile(
+_HEADED_NOT_SPOT = re.compile(
     r"(?<![a-z])(?:par|swaps?|forwards?|fwd|factors?|df|prices?|inflation)(?![a-z])"
 )
-_TITLE_NOT_SPOT = re.compile(r"\b(?:par|forward) (?:yield|rate|curve)|instantaneous")
 _SPOT = re.compile("spot|zero")
-_COMPOUNDED = re.compile("continuous|semi.?annual|half.?yearly")
 _LOWEST_IN_PERCENT = 0.001
 _TREASURY_PAR_TERMS = {"3 Mo", "10 Yr"}
 
@@ -162,17 +161,20 @@ def _refuse_other_rates(layout: CurveLayout, column: int, quoted: Quotation) -> 
             cell for row in source.rows for cell in row[: layout.column] if type(cell) is str
         ]
     title = " ".join(titles).casefold()
-    is_titled = _TITLE_NOT_SPOT.search(title) and not _SPOT.search(f"{title} {label.casefold()}")
+    is_titled = NOT_SPOT.search(title) and not _SPOT.search(f"{title} {label.casefold()}")
     is_treasury = (
         layout.is_across and {row[layout.column] for row in source.rows} >= _TREASURY_PAR_TERMS
     )
-    if _NOT_SPOT.search(label.casefold()) or is_titled or is_treasury:
+    if _HEADED_NOT_SPOT.search(label.casefold()) or is_titled or is_treasury:
         raise source.error(
             "these look like par yields, forward rates or prices, and not spot rates.",
             "Give the publisher's spot (zero-coupon) curve, under the headers term and rate.",
         )
+    remarks = f"{title} {text_of(footnotes(source.rows))}"
+    if IN_MONTHS.search(remarks) and not layout.states_unit:
+        raise source.error("its terms may be in months.", "Head them months or years.")
     if not quoted.compounding and (
-        layout.is_across or _COMPOUNDED.search(title + label.casefold())
+        layout.is_across or COMPOUNDED.search(remarks + label.casefold())
     ):
         raise source.error(
             "its rates may not be compounded yearly. Those of the Bank of England and the ECB are "

@@ -63,7 +63,7 @@ _LOOSE_NAMES = {
     "year": r"(calendar)?year(code|ofdeath|ofregistration|ofoccurrence)|referenceyear"
     r"|time(period)?|refdate|periodo|periode|perioden",
     "age": r"((single|five|ten|5|10)year)?ages?(groups?|grp|bands?|class|interval|range|atdeath)?"
-    r"(start|from|lower)?(years|inyears)?(code|label|name)?|exactage(years)?|singleyearofage"
+    r"(start|from|lower)?(years|inyears)?(code|label|name)?|exactage(years)?|singleyearofage|xy"
     r"|age(by)?(calendaryearor)?yearofbirth"
     r"|alters(gruppen?|klassen?|jahre?)|(groupe|classe|tranche)s?dages?|agerevolu"
     r"|edadsimple"

@@ -1,5 +1,6 @@
 """How tables of rates and of experience are read."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated, Literal
 
@@ -15,7 +16,7 @@ from xlmort.tables.cache import Cache
 from xlmort.tables.experience import Experience, Span
 from xlmort.tables.filters import pairs_in
 from xlmort.tables.rates import Rates
-from xlmort.tables.reading.experience import COLUMNS, experience_from_table
+from xlmort.tables.reading.experience import COLUMNS, experience_from_table, is_ilec
 from xlmort.tables.reading.listed import Choice, chosen_class
 from xlmort.tables.reading.rate_layouts import choices_by_sex, rates_from
 from xlmort.tables.reading.select_listing import find_select_listing, select_rates
@@ -140,11 +141,19 @@ class ExperienceReading(Options):
     def is_initial(self) -> bool:
         return self.exposure == "initial"
 
+    def table(self, source: Source, required: Sequence[str]) -> Table:
+        """The rows that pass the filters."""
+        table = self.where.table(source, required)
+        if self.gives("exposure") and not self.is_initial and is_ilec(table):
+            cure = "Remove it, or if this exposure is central, head its column exposure."
+            raise self.error("exposure", "the ILEC's exposure is initial.", cure)
+        return table
+
     def grid(
         self, source: Source, ages: Span | None, years: Span | None, *, stepped_years: bool = False
     ) -> tuple[Experience, dict[str, Cell]]:
         """The experience by age and year, and the fields by which a block says where it is from."""
-        table = self.where.table(source, COLUMNS)
+        table = self.table(source, COLUMNS)
         grid = experience_from_table(
             table, ages, years, initial=self.is_initial, stepped_years=stepped_years
         )

@@ -105,10 +105,11 @@ def lasting_rise(deaths: FloatArray, exposure: FloatArray) -> tuple[list[int], f
     index, noise = yearly_index(deaths * (exposure > 0), exposure)
     years = np.flatnonzero(np.isfinite(index))
     least_excess, found = 0.0, (list[int](), 0.0)
-    for start in range(
-        max(len(years) - _LONGEST_RISE, _YEARS_COMPARED), len(years) - LONGEST_SHOCK
-    ):
+    for start in range(max(len(years) - _LONGEST_RISE, _YEARS_COMPARED), len(years)):
         before, after = years[max(start - _YEARS_OF_TREND, 0) : start], years[start:]
+        # Years that are not judged, such as the pandemic's, count towards its length.
+        if after[-1] - after[0] < LONGEST_SHOCK or len(after) < LONGEST_SHOCK:
+            break
         centred = before - before.mean()
         slope = max(centred @ index[before] / (centred @ centred), -_FASTEST_TREND)
         # From the level of the last few years, so that a slowing of improvement is no rise.

@@ -20,10 +20,9 @@ from xlmort.tables import outline
 from xlmort.tables.experience import Span
 from xlmort.tables.rates import regular_step
 from xlmort.tables.reading.axes import is_open_age, read_ages, read_years
-from xlmort.tables.reading.column_choice import value_columns
+from xlmort.tables.reading.column_choice import only_rates, value_columns
 from xlmort.tables.reading.experience import COLUMNS, class_columns, with_known_ages
 from xlmort.tables.reading.listed import find_listing
-from xlmort.tables.reading.measures import usual_column
 from xlmort.tables.reading.selection import read_table
 from xlmort.tables.reading.steps import table_below
 from xlmort.tables.source import Source
@@ -155,13 +154,15 @@ def class_filters(table: Table) -> tuple[Filter, ...]:
 def rate_filters(rates: Source) -> tuple[Filter, ...]:
     """The choices that make one table of rates out of several. Rates are never added together."""
     header, filters = find_listing(rates, ("q", "m", "lx")), []
-    if header is not None and usual_column(list(map(str, rates.rows[header]))) is None:
+    labels = [] if header is None else [str(cell or "").strip() for cell in rates.rows[header]]
+    if header is not None and only_rates(rates, header, labels) is None:
         names = [str(rates.rows[header][column]) for column in value_columns(rates, header)]
         filters.append(Filter("column", tuple(names)))
     if (header := outline.header_naming(rates.rows, ["age"], loose_name)) is not None:
         table = table_below(rates, header)
+        meanings = list(map(usual_name, table.names))
         for name in filter(outline.is_words, table.names):
-            is_key = loose_name(name) in ("age", "year") or table.names.count(name) > 1
+            is_key = loose_name(name) in ("age", "year") or meanings.count(usual_name(name)) > 1
             if not is_key and (each := column_filter(table, name)):
                 filters.append(Filter(name, tuple(c for c in each.choices if c != ALL)))
     return tuple(filters)

@@ -12,6 +12,7 @@ from xlmort.tables.files import unit_and_date
 from xlmort.tables.files.series import Curve, CurveKey, PublishedSeries, Quantity
 from xlmort.tables.files.table import FileTable, Value
 from xlmort.tables.reading.axes import look_banded, to_age_band
+from xlmort.tables.reading.birth_years import refuse_birth_years
 from xlmort.tables.reading.header import with_stand_ins
 from xlmort.tables.reading.listed import words_in
 from xlmort.tables.reading.steps import table_below, without_subtotals
@@ -50,6 +51,9 @@ def series_in(table: FileTable) -> list[PublishedSeries]:
     if not (measures := _find_measures(table)):
         return []
     rows = table_below(Source(table.source, table.rows), measures[0].header)
+    if not rows.has("year"):
+        label = " ".join(rows.names)
+        refuse_birth_years(rows.argument, rows.header_position, label, "Give calendar years.")
     rows = without_subtotals(with_stand_ins(rows, ["age"]), ["age", "deaths"])
     return [_series(rows, measure) for measure in measures]
 

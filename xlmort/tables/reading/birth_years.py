@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from xlmort.errors import option_error
 from xlmort.tables.outline import filled, top_rows
+from xlmort.tables.reading.titles import footnotes, text_of
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import without_accents
 from xlmort.wording import setting
@@ -15,7 +16,8 @@ SPELT = {BIRTH: "year of birth", EITHER: "calendar year or year of birth"}
 
 _BORN = (
     r"years? ?of ?birth|birth ?(?:year|yr|cohort)s?|\byob\b|geburtsjahr\w*|jahrgang\w*"
-    r"|geboortejaar|annees? de naissance|anos? de nas?cimi?ento|ann[oi] di nascita"
+    r"|geboortejaar|fodelsear|f[o\u00f8]dselsar"
+    r"|annees? de naissance|anos? de nas?cimi?ento|ann[oi] di nascita"
 )
 _COHORT = r"(?:[ck]ohort(?:e?s|en?)?|coort[ei]|genera(?:tion|cion|zion|tie)(?:e?s|en?|i)?)"
 _OF_BIRTH = re.compile(rf"{_BORN}|\b{_COHORT}\b|\bborn\b|(?<!at )\bbirth\b")
@@ -26,7 +28,11 @@ _TITLE_OF_BIRTH = re.compile(
 )
 _ONE_YEAR = re.compile(rf"(?:{_BORN}) [0-9]{{4}}(?! (?:to )?[0-9]{{4}})")
 _NAMED_YEAR = re.compile(r"(\D+)[0-9]{4}\s*")
-_HINT = re.compile(rf"\b{_COHORT}(?:al)?\b(?! (?:effect|term|model|param))|\bborn (?:in )?[0-9]")
+_HINT = re.compile(
+    rf"\b{_COHORT}(?:al)?\b(?! (?:effect|term|model|param))|\bborn(?: in)?(?: [0-9]|$)"
+)
+_BY_BIRTH = re.compile(rf"\b(?:by|and|are|nach|par|per|por) (?:{_BORN})|\bcohort [0-9]+x[0-9]")
+"""Plain enough to be believed of experience, or of a footnote, where a cohort is often a group."""
 
 
 def years_named(label: str) -> str:
@@ -48,7 +54,25 @@ def years_titled(above: Sequence[Sequence[object]]) -> str:
     text = " ".join(text for row in rows for text in row)
     if _TITLE_OF_BIRTH.search(text):
         return EITHER if _OF_CALENDAR.search(text) or _ONE_YEAR.search(text) else BIRTH
-    return EITHER if _HINT.search(text) else ""
+    return EITHER if _HINT.search(text) and "calendar year" not in text else ""
+
+
+def are_by_birth(remarks: Sequence[Sequence[object]]) -> bool:
+    """Whether titles or footnotes plainly speak of years of birth, and not of calendar years."""
+    text = _plain(text_of(remarks))
+    return bool(_BY_BIRTH.search(text)) and not _OF_CALENDAR.search(text)
+
+
+def years_remarked(rows: Sequence[Sequence[object]], header: int) -> str:
+    """What the titles say. A footnote can only raise a doubt."""
+    return years_titled(rows[:header]) or (EITHER if are_by_birth(footnotes(rows)) else "")
+
+
+def refuse_birth_years(source: Source, header: int, label: str, cure: str) -> None:
+    """For a table whose years, under that `label`, must be calendar years."""
+    named = years_named(label)
+    if named == BIRTH or (not named and are_by_birth(source.rows[:header])):
+        raise source.error("its years are years of birth.", cure)
 
 
 def without_years(corner: str) -> str:
@@ -77,11 +101,15 @@ def is_by_birth(source: Source, header: int, label: str, stated: str, *, usual: 
     named = years_named(label)
     if stated and named not in ("", EITHER, stated):
         raise option_error("years_of", f"{source.name} is headed '{label}'.", "Remove one.")
-    said = stated or named or years_titled(source.rows[:header])
+    said = stated or named or years_remarked(source.rows, header)
     if said == EITHER or not (said or usual):
         raise source.error(
             "its years could be years of birth or calendar years.",
-            "Add " + setting(years_of=BIRTH) + " or " + setting(years_of=CALENDAR) + ".",
+            "Add "
+            + setting(years_of=BIRTH)
+            + " or "
+            + setting(years_of=CALENDAR)
+            + ", or write 'year of birth' or 'calendar year' in its corner or over its years.",
         )
     return said == BIRTH
 

@@ -15,7 +15,7 @@ from xlmort.tables.reading.listed import Choice, words_in
 from xlmort.tables.sexes import sexes_among
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import SEXES, class_key, header_key, loose_name, usual_name
-from xlmort.tables.values import Cell, show, to_published_number
+from xlmort.tables.values import Cell, is_blank, show, to_published_number
 from xlmort.wording import keeping, setting
 
 _ROWS_SAMPLED = 200
@@ -136,7 +136,18 @@ def only_rates(source: Source, header: int, labels: Sequence[str]) -> int | None
             return False
         return bool(named) or _looks_like(its, own, measure)
 
-    return None if any(map(is_rival, others)) else column
+    if any(map(is_rival, others)):
+        return None
+    for other, cell in enumerate(source.rows[header]):
+        is_unheaded = is_blank(cell) and not np.isnan(_sample(source, header, other)).all()
+        if is_unheaded and is_rival(other):
+            raise source.error_at(
+                header,
+                other,
+                "this column has no header, and could be rates too.",
+                "Head it, or choose the other with " + setting(column=labels[column]) + ".",
+            )
+    return column
 
 
 def _looks_like(values: FloatArray, rates: FloatArray, measure: str) -> bool:

@@ -20,6 +20,7 @@ from xlmort.tables.reading.header import with_stand_ins
 from xlmort.tables.reading.steps import table_below, without_subtotals
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import (
+    SEXES,
     header_key,
     is_ultimate,
     loose_name,
@@ -32,6 +33,7 @@ from xlmort.wording import keeping
 
 VALUE = "the chosen column"
 """The name under which a listed table finds its values."""
+_ONE_BELOW_ANOTHER = "Of tables one below another, give just one, or add a column such as sex."
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,9 @@ def listed_table(source: Source, header: int, column: int, choice: Choice) -> Ta
     if len(ages) > 1:
         stand_ins["age"] = max((n for n in ages if n < column), default=ages[0])
     table = with_birth_years(with_stand_ins(replace(table, stand_ins=stand_ins), ("age",)))
+    if table.holds_text("age"):
+        codes, is_sex = table.distinct("age", lambda cell: str(cell).strip().casefold() in SEXES)
+        table.require(~np.array(is_sex)[codes], "age", f"heads a table. {_ONE_BELOW_ANOTHER}")
     is_past_all_ages = table.plain_numbers("age") > limits.OLDEST_AGE
     if not is_past_all_ages.all():
         table = table.keep(~(is_past_all_ages & np.isin(table.plain_numbers(VALUE), (0, 1))))
@@ -150,7 +155,7 @@ def refuse_repeats(table: Table, axis: str, keys: list[IntArray]) -> None:
     cell, example = combinations(keys, len(table))
     if len(example) == len(table):
         return
-    cure = "Keep one row, or add a column that tells them apart."
+    cure = f"Keep one row, or add a column that tells them apart. {_ONE_BELOW_ANOTHER}"
     unique = [name for name in table.names if table.headers.count(name) == 1]
     splitting = [
         name

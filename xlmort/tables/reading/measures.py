@@ -10,6 +10,7 @@ from xlmort.tables.rates import NATURAL_END_AGE, q_from_m
 from xlmort.tables.reading.birth_years import without_years
 from xlmort.tables.reading.grid import AgeYearGrid
 from xlmort.tables.reading.listed import words_in
+from xlmort.tables.reading.titles import CENTRAL_RATES
 from xlmort.tables.rows import M_OF_CERTAIN_DEATH
 from xlmort.tables.source import Source
 from xlmort.tables.spelling import header_key, loose_name, usual_name
@@ -32,7 +33,6 @@ _DERIVED = re.compile(
 )
 """As in `log mx` or `se(qx)`, which name a rate but do not hold it."""
 _UNIT_IN_TITLE = re.compile(r"\bper ?(?:10{0,2}[,. ]?000|mille|thousand)|\u2030")
-_M_IN_TITLE = re.compile(r"\bmx\b|\bm\(x|\bcentral (?:death |mortality )?rates?\b")
 _HMD_RATES = re.compile(r"death rates \((period )?[0-9]+x[0-9]+\)")
 _HMD_HEADER = ["year", "age", "female", "male", "total"]
 _NOT_RATES = ("p", "px", "survival", "deaths", "exposure")
@@ -114,7 +114,7 @@ def corner_measure(grid: AgeYearGrid) -> str:
     if name in (Q, M, *SURVIVOR_NAMES):
         return name if name in (Q, M) else SURVIVORS
     words = _ASIDE.sub("", grid.corner).casefold()
-    return M if _M_IN_TITLE.search(words) and _measure_in_words(words) != Q else UNSTATED
+    return M if CENTRAL_RATES.search(words) and _measure_in_words(words) != Q else UNSTATED
 
 
 def are_survivors(values: FloatArray, per: int | None = None) -> bool:
@@ -228,7 +228,7 @@ def _refuse_contrary_titles(grid: AgeYearGrid, measure: str, per: int | None) ->
                     + ", or leave the title out of the range."
                 ),
             )
-        if measure == UNSTATED and _M_IN_TITLE.search(text):
+        if measure == UNSTATED and CENTRAL_RATES.search(text):
             raise grid.source.error(
                 f"its title says {show(title)}.", "Put m or q in the corner, or over the column."
             )

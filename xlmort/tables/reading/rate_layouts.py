@@ -62,7 +62,12 @@ def holds_experience(source: Source) -> bool:
         return False
     if {"deaths", "exposure"} <= {header_key(str(cell)) for cell in source.rows[header]}:
         return True
-    return not is_life_table(read_table(source, required))
+    try:
+        return not is_life_table(read_table(source, required))
+    except XlmortError:  # as when d(x) stands beside the commutation function D(x)
+        if outline.header_naming(source.rows, ("age", "q", "lx")) is None:
+            raise
+        return False
 
 
 def holds_rates(source: Source) -> bool:

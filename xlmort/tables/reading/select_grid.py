@@ -22,7 +22,7 @@ _ATTAINED = re.compile("att(?:ained|age)")
 _OWN_AGES = re.compile(r"att(?:ained|age)|^(?:age|x\+[0-9]+)$")
 _AT_SELECTION = re.compile(r"iss(?:ue|age)|entry|selection|selectage|\[x\]")
 _OWN_CORNERS = ("qselect", "mselect")
-_OF_SELECTION = re.compile(r"issue|entry|select|duration|policy|\bult", re.IGNORECASE)
+_OF_SELECTION = re.compile(r"issue|entry|select|attained|duration|policy|\bult", re.IGNORECASE)
 _LAYOUT = "a select table needs durations 1, 2, ... across, 'ultimate' last, and ages down."
 _LONG_SELECTION = 5
 """After so many years, a select rate is surely above the ultimate rate at the age of selection."""

@@ -6,6 +6,7 @@ from xlmort.errors import XlmortError, option_error, suggest
 from xlmort.tables.filters import unknown_filter
 from xlmort.tables.outline import header_naming
 from xlmort.tables.reading import steps
+from xlmort.tables.reading.birth_years import refuse_birth_years, years_named
 from xlmort.tables.reading.life_tables import refuse_life_table
 from xlmort.tables.reading.listed import Choice
 from xlmort.tables.reading.rate_layouts import holds_rates
@@ -27,10 +28,24 @@ def read_table(source: Source, required: Sequence[str] = ()) -> Table:
                 function("fit")
                 + " takes rates; for this, give columns headed deaths and exposure.",
             ) from None
+        if "year" in required and "deaths" in required:
+            _refuse_generations(source, header_naming(source.rows, ("age", "deaths"), loose_name))
         raise
     if {"deaths", "exposure"} <= set(map(usual_name, required)):
         refuse_life_table(table)
+        if table.has("year"):
+            _refuse_generations(source, table.header_position)
     return table
+
+
+def _refuse_generations(source: Source, header: int | None) -> None:
+    """Experience needs calendar years. Those beside years of birth are so, whatever the title."""
+    if header is not None:
+        labels = (cell for cell in source.rows[header] if isinstance(cell, str))
+        years = [x for x in labels if loose_name(x) == "year" or years_named(x)]
+        if len(years) == 1:
+            cure = "Add the age to each, and head the result calendar year."
+            refuse_birth_years(source, header, years[0], cure)
 
 
 class Filters:
