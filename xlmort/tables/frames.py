@@ -92,6 +92,8 @@ def read_frame(table: Any) -> Frame:
 
 
 def _frame(index: Any, labels: list[Any], header: list[Any] | None, columns: list[Any]) -> Frame:
+    if header is not None:  # where pandas has made NaN of a blank
+        header = [None if isinstance(x, float) and np.isnan(x) else x for x in header]
     headings = [[] if header is None else [_cell(header[n])] for n in range(len(columns))]
     rows: Sequence[Sequence[Cell]]
     if columns and len(index) >= LONG:

@@ -68,7 +68,9 @@ def test_a_title_of_attained_ages_is_not_lost(given):
     refused("attained age", "MORT_SURVIVAL", given(remarked(select, "By attained age")), 60, 2)
 
 
-def test_a_title_of_central_rates_is_not_lost(given):
+def test_a_title_of_central_rates_is_not_lost(given, tmp_path):
+    with pytest.raises(xlmort.XlmortError, match="m or q"):
+        xlmort.survival(xlmort.read(saved(tmp_path, remarked(GRID, "Central rates"))), 65, 1, 1960)
     refused("m or q", "MORT_Q", given(remarked(GRID, "Central death rates")), 65, 1960)
 
 
