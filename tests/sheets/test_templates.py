@@ -57,10 +57,13 @@ def test_axes_fit_their_data_and_legends_use_words(name):
 @pytest.mark.slow
 @every_template
 def test_every_drop_down_choice_gives_no_error(name):
-    """Round n makes the nth other choice in every drop-down at once."""
+    """Round n makes the nth other choice in every drop-down at once.
+
+    A mapping's choices are not settings: a wrong one must be refused, as test_data_sheet checks.
+    """
     workbook, built = built_template(name)
     others = {}
-    for sheet in workbook.sheets:
+    for sheet in (each for each in workbook.sheets if "Mapping" not in each.names):
         cells = built.book.grid(sheet.name).cells
         for each in sheet.drop_downs:
             chosen = cells.get((each.area.row, each.area.column))
