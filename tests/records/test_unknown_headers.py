@@ -5,8 +5,10 @@ import re
 import pytest
 from pytest import approx  # noqa: PT013
 
-from tests.records.examples import P, T, worth
+from tests.pricing.cases import U
+from tests.records.examples import DOUBLE, P, T, without, worth
 from xlmort.errors import XlmortError
+from xlmort.excel import call
 
 DATE = {"date": "2025-06-30"}
 PAYING = T | {"premium": 100}
@@ -94,3 +96,54 @@ def test_a_monthly_pension_paid_14_times_may_be_each_payment():
 def test_a_label_for_a_rating_cannot_be_the_extra_or_the_whole():
     with pytest.raises(XlmortError, match="the extra or the whole"):
         worth(T | {"Tbl": "D"}, columns="loading_extra_tables:Tbl", labels="D:4")
+
+
+CELLS = [without(T, "amount") | {"count": n, "Face": 1000 * n} for n in (1, 2, 5, 12, 30)]
+
+
+@pytest.mark.parametrize(
+    ("book", "cure", "expected"),
+    [
+        (rows(P, "Adj Pct", 5, 0), "escalation:Adj_Pct", 1860.75 + 1800),
+        (rows(P, "Dyn", 2.5), "escalation_percent:Dyn", 900 + 615 + 315.1875),
+        (rows(P, "DMF Match", "Y", "N"), "died:DMF_Match", 1800),
+        (rows(P, "Rem Pmts", 36), "guarantee_months:Rem_Pmts", 2700),
+        ([T | {"term": 240}], "term_months:term", 1000),
+        (CELLS, "amount_for_all:Face", 50 * 400),
+    ],
+    ids=str,
+)
+def test_its_contents_put_it_in_doubt(book, cure, expected):
+    with pytest.raises(XlmortError, match=re.escape(cure.replace("_percent", ""))):
+        worth(*book)
+    assert worth(*book, columns=cure) == approx(expected)
+
+
+def test_amounts_that_do_not_grow_with_the_count_are_for_each():
+    assert worth(*[row | {"Face": 1000} for row in CELLS]) == approx(50 * 400)
+
+
+def test_a_premium_may_be_a_total_where_the_amount_is():
+    with pytest.raises(XlmortError, match="premium_for_all:"):
+        worth(PAYING | {"count": 2}, columns="amount_for_all:amount")
+
+
+def test_round_terms_beside_unknown_dates_may_run_from_them():
+    book = rows(T | {"term": 5}, "RCD", *[f"202{n}-06-30" for n in range(1, 6)])
+    with pytest.raises(XlmortError, match="original_term:term"):
+        worth(*book, **DATE)
+    # They have 1 to 5 years left, and a fifth of the lives die in each.
+    assert worth(*book, columns="original_term:term issue:RCD", **DATE) == approx(3000)
+
+
+def test_a_mapping_made_without_a_product_does_not_ignore_premiums():
+    found = call("MORT_COLUMNS", [["age", "face", "ANNLZD_PREM"], [5, 1000, 100]])
+    assert list(found[-1][:2]) == ["ANNLZD_PREM", "?"]
+
+
+@pytest.mark.parametrize(
+    ("header", "sex", "cure"), [("INSD_SEX", "M", "columns=sex:INSD_SEX"), ("sex", 0, "labels=0:M")]
+)
+def test_sexes_that_are_not_read_are_asked_for(header, sex, cure):
+    with pytest.raises(XlmortError, match=cure):
+        worth(T | {header: sex}, rates=call("MORT_BASIS", "sex=M", U, "sex=F", DOUBLE))

@@ -8,7 +8,8 @@ import numpy as np
 from xlmort.errors import XlmortError, listing
 from xlmort.records import labels, roles
 from xlmort.records.columns import Column, is_absent, label
-from xlmort.records.layout import UNKNOWN, Layout, Reading
+from xlmort.records.layout import UNKNOWN, Layout
+from xlmort.records.measures import are_round_beside_dates, may_be_for_all, may_be_months
 from xlmort.records.roles import EITHER, OTHER_NAMES, REPEATABLE, ROLES, STUDY
 from xlmort.records.unread import UNVALUED, changes_nothing, has_annuities, suggested_role
 from xlmort.records.uses import Columns, meanings_in
@@ -17,7 +18,6 @@ from xlmort.tables.spelling import parse_number
 from xlmort.tables.values import show
 from xlmort.wording import function, setting
 
-_LONGEST_GUARANTEE, _LONGEST_SPAN = 35, 100
 _LOADINGS = {
     "loading_percent": "100 is standard mortality",
     "loading_extra_percent": "50 is half as much again",
@@ -148,6 +148,10 @@ def _unread(layout: Layout, position: int, role: str) -> Doubt:
         uses[role] += f" instead of {show(layout.headers[layout.roles[role]])}"
     if f"original_{role}" in ROLES:
         uses[f"original_{role}"] = f"it holds {ROLES[f'original_{role}'].holds}"
+    if role == "term" and "payment" in words_of(layout.headers[position]):
+        uses = {role: "it holds the years until payment stops"}
+        uses["term_months"] = "it counts the months until then"
+        uses["guarantee_months"] = "it counts the months that are still guaranteed"
     if role == "loading":
         uses = {key: f"{case}" for key, case in _LOADINGS.items()}
     if role == "frequency":
@@ -185,8 +189,12 @@ def _of_units(layout: Layout, columns: Columns) -> Iterator[Doubt]:
                 f"{role.name}_percent": f"{found:g} is {found:g}%",
                 f"{role.name}_fraction": f"it is {100 * found:g}%, as Excel holds that",
             }
-        elif role.kind is roles.SPAN and _may_be_months(reading, columns[position]):
+        elif role.kind is roles.SPAN and may_be_months(reading, columns[position]):
             uses = {f"{role.name}_{unit}": f"it is in {unit}" for unit in ("months", "years")}
+        elif role.kind is roles.MONEY and may_be_for_all(layout, position, columns):
+            name = role.name + str(position + 1) * (role.name in REPEATABLE)
+            uses = {f"{name}_per_policy": "it is for each policy, and not an instalment"}
+            uses[f"{name}_for_all"] = "it is for all in the row, and not an instalment"
         elif role.kind is roles.MONEY and not reading.unit and layout.use != STUDY:
             uses = _units_of_money(layout, position, columns)
         elif (role.name, reading.unit, reading.stated) == ("amount", "monthly", False) and (
@@ -196,18 +204,6 @@ def _of_units(layout: Layout, columns: Columns) -> Iterator[Doubt]:
             uses["amount_monthly"] = "it is a twelfth of a year's payments"
         if uses:
             yield Doubt(position, role.name, uses, of_unit=True)
-
-
-def _may_be_months(reading: Reading, column: Column) -> bool:
-    """A span with no unit, which is too long for years or is a usual number of months."""
-    numbers = column.numbers[(column.numbers > 0) & (column.numbers < roles.LONGEST_TERM)]
-    if reading.unit or not numbers.size:
-        return False
-    if "guarantee" in reading.role:
-        return bool(
-            numbers.max() > _LONGEST_GUARANTEE or not (reading.released or (numbers % 12).any())
-        )
-    return not reading.released and bool(numbers.max() > _LONGEST_SPAN)
 
 
 def _unclear(bounds: tuple[float, float], column: Column) -> float | None:
@@ -225,11 +221,6 @@ def _units_of_money(layout: Layout, position: int, columns: Columns) -> dict[str
     beside = layout.reading("amount").unit if layout.has("amount") else ""
     if reading.role in ("added_amount", "spouse_pension") and beside not in ("", "yearly", UNKNOWN):
         return {f"{role}_{beside}": "it is as the amount is", f"{role}_yearly": "it is for a year"}
-    if "total" in words and layout.has("count"):
-        return {
-            f"{role}_per_policy": "it is for each",
-            f"{role}_for_all": "it is for all in the row",
-        }
     is_paid = role == "premium" or (role != "expense" and has_annuities(layout, columns))
     if is_paid and "cover" not in words and meanings_in(layout, columns, "frequency") - {"1", None}:
         frequency, is_by_option = layout.reading("frequency"), layout.said.mapped is None
@@ -254,7 +245,7 @@ def _of_a_valuation(layout: Layout, columns: Columns) -> Iterator[Doubt]:
         return np.nanmax(columns[layout.roles[role]].numbers, initial=0) if is_open else 0
 
     for role in filter(layout.has, ("term", "pay_years", "guarantee")):
-        if _may_be_whole(layout, role) and columns[layout.roles[role]].sample:
+        if _may_be_whole(layout, role, columns) and columns[layout.roles[role]].sample:
             yield either(role, role, f"original_{role}")
     if largest("lapse") == 1 and layout.words("lapse") == {"lapse"}:
         yield either("lapse", "lapsed", "lapse")
@@ -265,7 +256,7 @@ def _of_a_valuation(layout: Layout, columns: Columns) -> Iterator[Doubt]:
         yield Doubt(layout.roles["start_age"], "start_age", {"start_age": case})
 
 
-def _may_be_whole(layout: Layout, role: str) -> bool:
+def _may_be_whole(layout: Layout, role: str, columns: Columns) -> bool:
     """A span may be what is left or the whole of it, where the records say when it began."""
     words, reading = layout.words(role), layout.reading(role)
     if reading.stated or "remaining" in words or layout.has(f"original_{role}"):
@@ -278,6 +269,8 @@ def _may_be_whole(layout: Layout, role: str) -> bool:
         return True
     if role == "guarantee":
         return "start_date" in known or bool(words & {"period", "term"})
+    if are_round_beside_dates(layout, columns[layout.roles[role]], columns):
+        return True
     is_documented = reading.released and layout.keys[layout.roles[role]] in (role, "premium_term")
     is_a_policy = layout.has("entry") and "join" not in layout.keys[layout.roles["entry"]]
     return is_a_policy or (layout.has("duration", "entry") and not is_documented)

@@ -133,6 +133,8 @@ class Layout:
         """The error for a role that is needed."""
         likely = [n for n, match in self.unread.items() if match and match.role == role]
         name = self.names[likely[0]] if likely else "Header"
+        if (whole := f"original_{role}") in ROLES:
+            otherwise += f" For {ROLES[whole].holds}, add " + setting(columns={whole: name}) + "."
         return XlmortError(
             f"it has no column headed {role}. Its headers are: "
             f"{listing(filter(None, self.headers), 30)}.",

@@ -22,7 +22,7 @@ from xlmort.records.columns import (
 from xlmort.records.layout import Layout
 from xlmort.records.matching import Match, are_codes, unit_of
 from xlmort.records.roles import ROLES, STUDY
-from xlmort.records.uses import STARTS, Columns, meanings_in
+from xlmort.records.uses import STARTS, Columns, are_all_pensions, meanings_in
 from xlmort.records.words import ASIDE, UNKNOWN, words_of
 from xlmort.tables.spelling import parse_number
 
@@ -135,7 +135,8 @@ def _bears_on_a_value(layout: Layout, position: int, match: Match, columns: Colu
             is_past = words & {"original", "issue", "exit"}
             return bool(words & {"pension", "benefit", "cover", "amount"}) and not is_past
         case "premium" | "expense" if not match.sure and layout.file != labels.OF_POLICIES:
-            return False
+            # The product may yet be assumed, after a mapping has been made.
+            return not layout.gives("product") and not are_all_pensions(layout, columns)
         case "count" if "spouse" in words:
             return False
         case "paid_up":
@@ -269,6 +270,8 @@ def _role_of_numbers(layout: Layout, column: Column, words: frozenset[str]) -> s
         return None
     if {12} < set(found) <= {1, 2, 4, 12}:
         return None if layout.has("frequency") else "frequency"
+    if found.max() > 1 and ("percent" in words or (found.max() <= 5 and (found % 1).any())):
+        found = found / 100 if found.max() < 10 else found
     if not (found % 1).any() or found.min() < 0 or found.max() > 1:
         return None
     is_a_rise = found.max() < 0.1

@@ -84,6 +84,7 @@ _SAID_BY = {
     "vencimento",
     "death": "death died dead deceased dth tod todes sterbe deces fallecimiento defuncion decesso "
     "morte obito overlijden",
+    "death ?": "dmf ssdmf ssdi obituary obit probate",
     "death date": "dod",
     "death date ?": "claimdate dateofclaim",
     "lapse": "lapse lapsed surrender surrendered withdrawal withdrawn cancellation cancelled "

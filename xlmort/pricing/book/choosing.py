@@ -20,6 +20,7 @@ from xlmort.records.words import words_of
 from xlmort.tables.columns import combinations
 from xlmort.tables.spelling import class_key, header_key, parse_span, spells_number, usual_name
 from xlmort.tables.values import show
+from xlmort.wording import setting
 
 _NAMED = 1000
 """Naming one more column outweighs naming any number of labels more exactly."""
@@ -162,9 +163,10 @@ def _matched(
             f"{name}={class_key(name, x) or '(blank)'}" for name, x in own.items()
         )
         best = [table for table, fit in zip(tables, is_best[:, number], strict=True) if fit]
-        problem = XlmortError(
-            f"the rates have no table for {text}.", f"Add one; they have: {listing(tables, 6)}."
-        )
+        cure = f"Add one; they have: {listing(tables, 6)}."
+        if spells_number(code := own.get("sex", "")):
+            cure += " Or say what each code means, as in " + setting(labels={code: "M"}) + "."
+        problem = XlmortError(f"the rates have no table for {text}.", cure)
         if best:
             what = f"the tables for {best[0]} and for {best[1]} both fit {text}."
             problem = XlmortError(what, "Add a table that names both classes.")

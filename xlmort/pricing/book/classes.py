@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlmort.errors import XlmortError
+from xlmort.errors import XlmortError, blaming
 from xlmort.limits import RESULT_CELLS, Limit
 from xlmort.records.classes import closeness
 from xlmort.records.reading import RecordTable
@@ -108,6 +108,7 @@ def unstacked(
     if lives is None:
         names = [name for name in names if table.index(name) < table.index("age")]
     else:
+        _refuse_unnamed_sexes(table, names, lives)
         names = [name for name in names if lives.layout.find(name) is not None]
         names = [name for name in names if not _only_describes(table, name, lives)]
     factors = {name: table.factor(name) for name in names}
@@ -123,6 +124,15 @@ def unstacked(
         named = {name: x for name, x in labels.items() if x.casefold() not in ("", "all")}
         tables.append(ClassRates(named, rates))
     return tables
+
+
+def _refuse_unnamed_sexes(rates: Table, names: Sequence[str], lives: RecordTable) -> None:
+    """Otherwise the advice would be to choose one sex's rates for everyone."""
+    is_suggested = any(match and match.role == "sex" for match in lives.layout.unread.values())
+    for name in (name for name in names if is_suggested and usual_name(name) == "sex"):
+        if lives.layout.find(name) is None and len(rates.factor(name).classes) > 1:
+            with blaming("policies"):
+                raise lives.layout.lacking("sex")
 
 
 def _only_describes(rates: Table, name: str, lives: RecordTable) -> bool:
