@@ -11,7 +11,7 @@ from xlmort.records.columns import Column, is_absent, label
 from xlmort.records.layout import UNKNOWN, Layout
 from xlmort.records.measures import are_round_beside_dates, may_be_for_all, may_be_months
 from xlmort.records.roles import EITHER, OTHER_NAMES, REPEATABLE, ROLES, STUDY
-from xlmort.records.unread import UNVALUED, changes_nothing, has_annuities, suggested_role
+from xlmort.records.unread import OPAQUE, UNVALUED, changes_nothing, has_annuities, suggested_role
 from xlmort.records.uses import Columns, meanings_in
 from xlmort.records.words import words_of
 from xlmort.tables.spelling import parse_number
@@ -121,6 +121,10 @@ def refuse_doubts(layout: Layout, columns: Columns, *, every_label: bool = False
 def advice(layout: Layout, doubt: Doubt) -> str:
     unmodelled = "it may change the value in a way that is not modelled; if so, adjust the rows; "
     text = "" if doubt.uses else unmodelled
+    if doubt.role == OPAQUE:
+        example = setting(columns={"count": layout.names[doubt.position]})
+        text = "its header is not known; if it bears on the value, name its role, as in " + example
+        text += "; "
     for key, case in doubt.uses.items():
         text += f"if {case}, add " + setting(columns={key: layout.names[doubt.position]}) + "; "
     return text + setting(columns={_ignoring(layout, doubt.position): "none"}) + " ignores it."
@@ -135,7 +139,7 @@ def _ignoring(layout: Layout, position: int) -> str:
 
 
 def _unread(layout: Layout, position: int, role: str) -> Doubt:
-    if role in ("", UNVALUED):
+    if role in ("", UNVALUED, OPAQUE):
         return Doubt(position, role, {})
     uses = {role: f"it holds {ROLES[role].holds}"}
     if role in ("amount", "added_amount"):

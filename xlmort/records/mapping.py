@@ -15,6 +15,7 @@ from xlmort.records.matching import fits
 from xlmort.records.reading import RecordTable, read_records
 from xlmort.records.roles import EITHER, LABEL, ROLES, STUDY, USES, VALUATION
 from xlmort.records.units import CODED_KINDS, to_quantity
+from xlmort.records.unread import OPAQUE
 from xlmort.records.uses import can_be_studied
 from xlmort.tables.source import Source
 from xlmort.tables.values import Cell
@@ -112,6 +113,8 @@ def _has_a_value(text: str, role: str) -> bool:
 
 
 def _note(doubt: Doubt) -> str:
+    if doubt.role == OPAQUE:
+        return "Its header is not known. Choose its role, or ignore."
     if not doubt.uses:
         return "It may change the value in a way that is not modelled." * bool(doubt.role)
     cases = []

@@ -28,6 +28,8 @@ from xlmort.tables.spelling import parse_number
 
 UNVALUED = "unvalued"
 """In place of a role, for a column that bears on the answer in a way that no role covers."""
+OPAQUE = "opaque"
+"""In place of a role, for numbers or codes under a header that means nothing to us."""
 _DEATHS = ("death_date", "death_year", "died", "status")
 _EXITS = ("exit", "lapse_date", "lapse_year")
 _EXPIRIES = ("expiry", "term", "original_term", "end_age")
@@ -44,6 +46,7 @@ _ENDING = re.compile(
 )
 _USUAL_SHARES = frozenset({50, 60, 67, 70, 75})
 _OF_A_SPOUSE = {"birth": "spouse_birth", "age": "spouse_age", "sex": "spouse_sex"}
+_LEAST_REFERENCE = 1e6
 _VAGUE = frozenset({UNKNOWN, "policy", "member", "extra", "year", "month"})
 
 
@@ -72,6 +75,8 @@ def suggested_role(layout: Layout, position: int, columns: Columns) -> str | Non
         return None if position in map(layout.find, layout.said.classes) else "loading"
     found = _role_of_contents(layout, columns[position], layout.headers[position])
     is_idle = found == "timing" and not has_annuities(layout, columns)
+    if found is None and _is_opaque(layout, position, columns[position]):
+        return OPAQUE
     return None if is_idle or found in layout.declined else found
 
 
@@ -108,6 +113,29 @@ def has_annuities(layout: Layout, columns: Columns) -> bool:
         return True
     assumed = labels.PRODUCT.meaning(layout.said.assumed.get("product", ""))
     return "annuity" in {assumed, *meanings_in(layout, columns, "product")}
+
+
+def _is_opaque(layout: Layout, position: int, column: Column) -> bool:
+    """There is always another header, so in a system's own export an unknown one is not trusted.
+
+    Where the ages and amounts have plain headers it is, as released workbooks rely on that.
+    """
+    words = words_of(layout.headers[position])
+    if layout.use == STUDY or ASIDE in words or UNKNOWN not in words or not column.sample:
+        return False
+    ages = [layout.reading(x) for x in ("age", "birth", "issue_age") if layout.has(x)]
+    amounts = [layout.reading("amount")] if layout.has("amount") else []
+    is_an_export = (bool(ages) and all(each.is_guessed for each in ages)) or any(
+        each.is_guessed or each.unit_stated for each in amounts
+    )
+    if not is_an_export or position in map(layout.find, layout.said.classes):
+        return False
+    found = np.array(_numbers(column))
+    is_constant = len(column.sample) == 1 and not column.where(is_absent).any()
+    if found.size < len(column.sample):
+        return are_codes(column.sample) and not is_constant
+    is_serial = found.size > 2 and (np.diff(column.numbers) == 1).all()
+    return not (is_serial or found.min() >= _LEAST_REFERENCE or (is_constant and found[0] == 1))
 
 
 def _is_of_a_second_life(layout: Layout, position: int, match: Match, columns: Columns) -> bool:
