@@ -69,6 +69,9 @@ def batches(rows: IntArray, counts: FloatArray) -> Iterator[IntArray]:
     """The rows in groups with like counts of payments, each small enough to stay in cache."""
     # Short whole numbers sort in linear time.
     order = np.argsort(-np.minimum(counts, 30_000).astype(np.int16), kind="stable")
+    if counts.sum() > _PAYMENTS_IN_A_BATCH:
+        # Once a larger block has been freed, glibc keeps each batch's memory for the next.
+        np.empty(8 * _PAYMENTS_IN_A_BATCH)
     start = 0
     while start < len(order):
         size = 1 + int(_PAYMENTS_IN_A_BATCH / max(counts[order[start]], 30))

@@ -33,7 +33,13 @@ def yearly_sums(lives: Status, first: FloatArray, years: int, weights: FloatArra
         alive = lives.alive_after(times).reshape(-1, len(steps), years)
         return np.asarray((alive * weights).sum(axis=1))
     if isinstance(lives, Survival):
-        return _one_life(*_birthdays(lives, first, years, steps), weights)
+        alive, shares = _birthdays(lives, first, years, steps)
+        if shares[:, 1:].any():
+            return _one_life(alive, shares, weights)
+        # Every payment falls on a birthday, so there is nothing to blend.
+        on_birthdays = alive[:, :years]
+        on_birthdays *= _weighted(shares[:, :1], weights)[:, 0]
+        return on_birthdays
     assert isinstance(lives, TwoLives)
     alive, shares = _birthdays(lives.first, first, years, steps)
     second = _birthdays(lives.second, first, years, steps)
