@@ -53,3 +53,18 @@ def test_once_ignored_it_still_groups_the_totals():
 )
 def test_words_serial_numbers_and_known_asides_stay_harmless(header, values):
     assert worth(*rows(EXPORTED, header, values)) == pytest.approx(3 * 1800)
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "advised", "not_advised"),
+    [
+        ("ZQX %", [100, 83, 61], "ROLE:ZQX_%", "count"),
+        ("Pay Cycle", ["M", "Q", "4W"], "frequency:Pay_Cycle", "category"),
+        ("Bridge End Age", [8, 8, 9], "not modelled", "end_age:"),
+        ("Retirement Grant", [12891, 15000, 13500], "not modelled", "start_date"),
+    ],
+)
+def test_advice_offers_no_role_that_would_give_a_wrong_value(header, values, advised, not_advised):
+    with pytest.raises(XlmortError, match=advised) as refusal:
+        worth(*rows(EXPORTED, header, values))
+    assert not_advised not in str(refusal.value)

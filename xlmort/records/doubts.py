@@ -122,9 +122,9 @@ def advice(layout: Layout, doubt: Doubt) -> str:
     unmodelled = "it may change the value in a way that is not modelled; if so, adjust the rows; "
     text = "" if doubt.uses else unmodelled
     if doubt.role == OPAQUE:
-        example = setting(columns={"count": layout.names[doubt.position]})
-        text = "its header is not known; if it bears on the value, name its role, as in " + example
-        text += "; "
+        example = setting(columns={"ROLE": layout.names[doubt.position]})
+        text = "its header is not known; if it bears on the value, add " + example
+        text += " with the role that it has, or adjust the rows if there is none; "
     for key, case in doubt.uses.items():
         text += f"if {case}, add " + setting(columns={key: layout.names[doubt.position]}) + "; "
     return text + setting(columns={_ignoring(layout, doubt.position): "none"}) + " ignores it."

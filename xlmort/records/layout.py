@@ -133,8 +133,10 @@ class Layout:
         """The error for a role that is needed."""
         likely = [n for n, match in self.unread.items() if match and match.role == role]
         name = self.names[likely[0]] if likely else "Header"
-        if (whole := f"original_{role}") in ROLES:
-            otherwise += f" For {ROLES[whole].holds}, add " + setting(columns={whole: name}) + "."
+        for other in (f"original_{role}", "expiry" * (role == "term")):
+            if other in ROLES:
+                advice = setting(columns={other: name})
+                otherwise += f" For {ROLES[other].holds}, add " + advice + "."
         return XlmortError(
             f"it has no column headed {role}. Its headers are: "
             f"{listing(filter(None, self.headers), 30)}.",

@@ -4,6 +4,7 @@ It could if its header or its contents suggest a role, unless its values change 
 """
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -58,6 +59,10 @@ def suggested_role(layout: Layout, position: int, columns: Columns) -> str | Non
         return UNVALUED if any(map(is_number, sample)) or are_codes(sample) else None
     if layout.use != STUDY and match and _is_of_a_second_life(layout, position, match, columns):
         return _OF_A_SPOUSE[match.role]
+    if layout.use != STUDY and "tranche" in words and match and match.role in _EXPIRIES:
+        return UNVALUED  # the end of one part of a benefit is not the end of the rest
+    if layout.use != STUDY and not layout.has("frequency") and _are_frequencies(sample):
+        return "frequency"
     bears = _bears_on_a_study if layout.use == STUDY else _bears_on_a_value
     role = ROLES[match.role] if match else None
     may_bear = role and layout.use in role.uses and role.kind is not roles.ID
@@ -113,6 +118,12 @@ def has_annuities(layout: Layout, columns: Columns) -> bool:
         return True
     assumed = labels.PRODUCT.meaning(layout.said.assumed.get("product", ""))
     return "annuity" in {assumed, *meanings_in(layout, columns, "product")}
+
+
+def _are_frequencies(sample: Sequence[object]) -> bool:
+    """Such as M, Q, A and 4W."""
+    letters = {label(each).casefold().lstrip("0123456789") for each in sample}
+    return {"m", "q"} <= letters <= set("mqayhsw")
 
 
 def _is_opaque(layout: Layout, position: int, column: Column) -> bool:
@@ -269,8 +280,6 @@ def _role_of_contents(layout: Layout, column: Column, header: str) -> str | None
         return "status"
     if role := _role_of_terms(layout, texts, ASIDE in words):
         return role
-    if {"m", "q"} <= {label(x).casefold() for x in column.sample} <= set("mqayhsw"):
-        return None if layout.has("frequency") else "frequency"
     is_a_share = words | {"percent"} == {"percent", UNKNOWN} and (
         "percent" in words or "%" in label(column.sample[0])
     )

@@ -21,7 +21,7 @@ _SAID_BY = {
     "polis vertrag contrat contrato contratto",
     "member": "member mem mbr memb membership participant part ptcp employee ee emp insured life "
     "life1 lifeassured assured annuitant pensioner retiree holder policyholder ph person mitglied "
-    "versicherter adherent assure asegurado assicurato segurado deelnemer verzekerde",
+    "l1 versicherter adherent assure asegurado assicurato segurado deelnemer verzekerde",
     "lives": "policies pols contracts lives members annuitants pensioners participants polices "
     "polizas polizze apolices polissen vertrage policen contrats contratos tetes certs "
     "certificates insureds teste kopfe vidas vies",
@@ -144,9 +144,9 @@ _SAID_BY = {
     "extra mortality": "em",
     "unvalued": "bonus rider lumpsum pcls flatextra rateup setback setforward ageadjustment ageadj "
     "agerating offset reduction decreasing stepup stepdown bonuses maturityvalue suspended "
-    "persistency",
+    "persistency grant",
     "unvalued part": "vestingpercent vestedpercent percentvested vestingpct vestedpct pctvested "
-    "erf earlyretirementfactor",
+    "vestpercent erf earlyretirementfactor",
     # Units
     "year": "year yr annual annually annualised annualized ann yearly pa annum jahr jahres "
     "jahrlich jahre annee annuel annuelle ans ano anual anno anni annua annuo annuale jaar "
