@@ -7,7 +7,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from xlmort import limits
-from xlmort.arrays import BoolArray, FloatArray, IntArray
+from xlmort.arrays import BoolArray, FloatArray, IntArray, keep_freed_memory
 from xlmort.pricing.interest import Interest
 from xlmort.pricing.per_life import INSTANT, PerLife, column
 from xlmort.pricing.status import Status
@@ -69,9 +69,7 @@ def batches(rows: IntArray, counts: FloatArray) -> Iterator[IntArray]:
     """The rows in groups with like counts of payments, each small enough to stay in cache."""
     # Short whole numbers sort in linear time.
     order = np.argsort(-np.minimum(counts, 30_000).astype(np.int16), kind="stable")
-    if counts.sum() > _PAYMENTS_IN_A_BATCH:
-        # Once a larger block has been freed, glibc keeps each batch's memory for the next.
-        np.empty(8 * _PAYMENTS_IN_A_BATCH)
+    keep_freed_memory()
     start = 0
     while start < len(order):
         size = 1 + int(_PAYMENTS_IN_A_BATCH / max(counts[order[start]], 30))

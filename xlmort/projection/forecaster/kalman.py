@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 import scipy  # which loads a subpackage on first use
 
-from xlmort.arrays import FloatArray
+from xlmort.arrays import FloatArray, keep_freed_memory
 from xlmort.projection.forecaster.dynamics import Dynamics
 
 _SMALL_STATE = 200
@@ -52,6 +52,7 @@ class KalmanFilter:
         weights: FloatArray,
         keep: Collection[int] = (),
     ) -> None:
+        keep_freed_memory()
         self.dynamics = dynamics
         # For one small state at a time, a dense product costs less than calling a sparse one.
         is_small = dynamics.size < _SMALL_STATE
