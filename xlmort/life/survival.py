@@ -155,9 +155,10 @@ def survival(
 
     curve, example = combinations(keys, len(age))
     q = _curves(basis, *(key[example] for key in keys))
-    reach = np.where(np.isnan(q).any(axis=1), np.isnan(q).argmax(axis=1), np.inf)[curve]
-    past_birthday[reach <= select_years] = 0.0
+    unknown = np.isnan(q)
+    reach = np.where(unknown.any(axis=1), unknown.argmax(axis=1), np.inf)[curve]
     if select_years:
+        past_birthday[reach <= select_years] = 0.0
         q, curve = _between_anniversaries(q, curve, past_birthday, select_years, basis.fractional)
 
     def reason(i: int) -> XlmortError:
@@ -219,25 +220,19 @@ def locate(
             )
             faults.flag(
                 (year < first) | ((year > last) & (not basis.hold)),
-                lambda i: XlmortError(
-                    f"{year[i]:g} is outside the table, which has years {first}-{last}.",
-                    (
-                        (
-                            "Choose a later year, or add "
-                            + setting(history=True)
-                            + " to "
-                            + function("project")
-                            + "."
-                        )
-                        if year[i] < first
-                        else ("Project further, or add " + setting(beyond="hold") + ".")
-                    ),
-                    where="year",
-                ),
+                lambda i: _outside_the_years(year[i], first, last),
             )
             column = np.minimum(year, last) - first
     whole_age = np.where(faults.failed, rates.first_age, age).astype(np.int64)
     return whole_age, np.where(faults.failed, 0, column).astype(np.int64)
+
+
+def _outside_the_years(year: float, first: int, last: int) -> XlmortError:
+    cure = "Project further, or add " + setting(beyond="hold")
+    if year < first:
+        cure = "Choose a later year, or add " + setting(history=True) + " to " + function("project")
+    what = f"{year:g} is outside the table, which has years {first}-{last}."
+    return XlmortError(what, cure + ".", where="year")
 
 
 def table_q(basis: Basis, age: FloatArray, year: FloatArray | None, faults: Faults) -> FloatArray:
