@@ -1,6 +1,5 @@
-"""Rates, curves and experience in the layouts that their publishers use."""
+"""Rates in the layouts that their publishers use, and the import of each published file."""
 
-import datetime
 import math
 
 import pandas as pd
@@ -8,28 +7,10 @@ import pytest
 
 import xlmort
 from tests.shared import shared_cells, shared_path
+from tests.tables.reading.published import OTHER, SURVIVORS, U, _, beside, published, refused, saved
 from xlmort.cli import main
 from xlmort.errors import XlmortError
 from xlmort.excel import call
-
-OTHER = "data/as_published/other/"
-U = [["age", "lx"], *([age, 100 - 10 * age] for age in range(11))]
-_ = None
-
-
-def published(name):
-    return xlmort.read(shared_path(OTHER + name))
-
-
-def saved(folder, rows, name="table.csv"):
-    lines = (",".join("" if cell is None else f'"{cell}"' for cell in row) for row in rows)
-    (folder / name).write_text("\n".join(lines), encoding="utf-8")
-    return folder / name
-
-
-def refused(reason, *arguments):
-    with pytest.raises(XlmortError, match=reason):
-        call(*arguments)
 
 
 @pytest.mark.parametrize(
@@ -164,10 +145,6 @@ def test_years_of_birth_that_cannot_be_used_are_refused():
 # Several columns
 
 
-def beside(*header):
-    return [["age", *header], [90, 0.5, 0.2], [91, 1, 1]]
-
-
 @pytest.mark.parametrize("header", [("qx", "qy"), ("q(x)", "q(y)"), ("Male", "Female")])
 def test_sexes_side_by_side_each_serve_their_own_members(header):
     table = beside(*header)
@@ -188,9 +165,6 @@ def test_a_column_that_could_be_the_rates_is_not_passed_over(other):
 @pytest.mark.parametrize("other", ["ax", "A(x)", "mx", "q lower", "se", "improvement", "dx"])
 def test_columns_known_to_be_something_else_are_no_bar(other):
     assert call("MORT_Q", beside("qx", other), 90) == 0.5
-
-
-SURVIVORS = [["age", "T1", "T2"], [0, 1e5, 1e5], [1, 6e4, 7e4], [2, 2e4, 3e4], [3, 0, 0]]
 
 
 def test_survivors_under_their_own_name():
@@ -370,122 +344,3 @@ def test_abridged_rates_in_five_year_periods():
     expected = pytest.approx(1 - math.exp(-0.016), rel=1e-4)
     assert xlmort.q(xlmort.ungroup(table, interpolate=True), 66, 2023) == expected
     assert xlmort.q(xlmort.ungroup(table), 66, 2023, interpolate=True) == expected
-
-
-# Curves
-
-
-def annuity_at_7(one_year, two_years):
-    return pytest.approx(1 + 2 / 3 / (1 + one_year) + 1 / 3 / (1 + two_years) ** 2, rel=1e-12)
-
-
-def test_eiopas_curves():
-    cells = shared_cells(OTHER + "eiopa_spot.csv")
-    for curves in (cells, published("eiopa_spot.csv")):
-        assert xlmort.annuity(U, 7, curves, column="Euro") == annuity_at_7(0.03176, 0.03295)
-        assert xlmort.annuity(U, 7, curves, column="Bulgaria") == annuity_at_7(0.03126, 0.03245)
-    refused("column=Euro", "MORT_ANNUITY", U, 7, cells)
-    refused("Euro", "MORT_ANNUITY", U, 7, cells, None, None, "column=Euros")
-    both = call("MORT_ANNUITY", SURVIVORS, 1, cells, None, None, "column=T1; curve_column=Euro")
-    assert both == pytest.approx(1 + 1 / 3 / 1.03176)
-    members = [["sex", "age", "pension"], ["F", 90, 100]]
-    valued = xlmort.value(members, beside("qx", "qy"), cells, column="Euro", output="policies")
-    assert valued["reserve"].tolist() == pytest.approx([100 + 80 / 1.03176])
-    by_class = [["sex", "age", "q"], ["M", 90, 0.5], ["M", 91, 1], ["F", 90, 0.2], ["F", 91, 1]]
-    assert xlmort.value(members, by_class, cells, column="Euro", output="policies").equals(valued)
-
-
-DAY = datetime.date(2025, 6, 30)
-CURVES = {
-    "usual names": ([["year", "zero_spot"], [1, 0.02], [2, 0.03]], ""),
-    "its own name": ([["Maturity (years)", "GBP"], [1, 0.02], [2, 0.03]], ""),
-    "tenors": ([["Tenor", "Zero rate"], ["6M", 0.01], ["1Y", 0.02], ["24M", 0.03]], ""),
-    "unheaded tenors": ([[_, "EUR"], ["6 Mo", 0.01], ["1 Yr", 0.02], ["2 Yr", 0.03]], ""),
-    "months": ([["Term (months)", "spot"], [12, 0.02], [24, 0.03]], ""),
-    "beside forwards": ([["term", "forward", "zero"], [1, 0.02, 0.02], [2, 0.04, 0.03]], ""),
-    "per cent": ([["term", "rate (%)"], [1, 2], [2, 3]], "percent"),
-    "unequal": ([["term", "A", "B"], [1, 0.1, 0.02], [2, 0.1, 0.03], [3, 0.1, _]], "column=B"),
-    "semiannual": (
-        [["term", "rate"], [1, 2 * (1.02**0.5 - 1)], [2, 2 * (1.03**0.5 - 1)]],
-        "compounding=semiannual",
-    ),
-    "terms across": (
-        [
-            [_, "UK nominal spot curve"],
-            ["Maturity"],
-            ["years:", 0.5, 1, 2],
-            [DAY - datetime.timedelta(1), 9, 9, 9],
-            [DAY, _, 100 * math.log(1.02), 100 * math.log(1.03)],
-        ],
-        "column=2025-06-30; percent; compounding=continuous",
-    ),
-    "tenors across": ([["Date", "1Y", "2Y"], [DAY, 0.02, 0.03]], "compounding=annual"),
-}
-
-
-@pytest.mark.parametrize("form", CURVES)
-def test_curves(form):
-    curve, options = CURVES[form]
-    found = call("MORT_ANNUITY", U, 7, curve, None, None, options)
-    assert found == annuity_at_7(0.02, 0.03)
-    assert round(found, 6) == 1.967793
-
-
-@pytest.mark.parametrize(
-    ("curve", "options", "reason"),
-    [
-        ([["Date", "3 Mo", "1 Yr", "10 Yr"], [DAY, 4.4, 4.1, 4.3]], "percent", "par yields"),
-        ([["Forward curve"], ["term", "GBP"], [1, 0.02], [2, 0.03]], "", "forward rates"),
-        ([["term", "par yield"], [1, 0.02], [2, 0.03]], "", "par yields"),
-        ([["Continuously compounded"], ["term", "rate"], [1, 0.02]], "", "compounding="),
-        (CURVES["terms across"][0], "column=2025-06-30; percent", "compounding="),
-        (CURVES["per cent"][0], "", "percent=true"),
-        (CURVES["usual names"][0], "percent", "not in per cent"),
-        ([["month", "rate"], [1, 0.02], ["1M", 0.03]], "", "appears twice"),
-        ([["age", "rate"], [1, 0.02], [2, 0.03], [3, 0.03]], "", "no column headed term"),
-        (0.04, "compounding=continuous", "no effect"),
-    ],
-)
-def test_what_may_not_be_annual_spot_rates_is_refused(curve, options, reason):
-    refused(reason, "MORT_ANNUITY", U, 7, curve, None, None, options)
-
-
-# Experience
-
-
-@pytest.mark.parametrize(
-    ("basis", "actual", "expected"),
-    [
-        ("lives", "Death_Count", "ExpDth_VBT2015_Cnt"),
-        ("amounts", "Death_Claim_Amount", "ExpDth_VBT2015_Amt"),
-    ],
-)
-def test_ilec_experience_gives_the_files_own_expected_deaths(basis, actual, expected):
-    study = published("ilec_sample.xlsx")
-    found = xlmort.actual_to_expected(study, xlmort.published_table(3269), basis=basis).iloc[-1]
-    assert found["actual"] == study[actual].sum()
-    assert found["expected"] == pytest.approx(study[expected].sum(), rel=1e-6)
-
-
-def test_ilec_exposure_is_initial_which_tells_at_old_ages():
-    header = ["Observation_Year", "Attained_Age", "Number_Of_Deaths", "Policies_Exposed"]
-    study = [[*header, "Amount_Exposed"], [2015, 90, 50, 100, 1e6]]
-    rates = [["age", "q"], [90, 0.5], [91, 1]]
-    assert xlmort.actual_to_expected(study, rates)["expected"].iloc[-1] == pytest.approx(50)
-    assert call("MORT_CRUDE", study, "measure=m")[1][1] == pytest.approx(50 / 75)
-
-
-def test_hmd_files_without_titles_are_known_by_their_names(tmp_path):
-    def untitled(name, saved_as):
-        lines = shared_path(OTHER + name).read_text().splitlines()[2:]
-        (tmp_path / saved_as).write_text("\n".join(lines))
-        return tmp_path / saved_as
-
-    names = ("japan_Exposures_1x1.txt", "japan_Deaths_1x1.txt")
-    titled = xlmort.read(*(shared_path(OTHER + name) for name in names))
-    for prefix in ("", "JPN."):
-        paths = [untitled(name, prefix + name.removeprefix("japan_")) for name in names]
-        assert xlmort.read(*paths).equals(titled)
-    for other in ("JPN.cExposures_1x1.txt", "SWE.Exposures_1x1.txt"):
-        with pytest.raises(XlmortError):
-            xlmort.read(paths[1], untitled(names[0], other))

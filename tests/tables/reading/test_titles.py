@@ -5,7 +5,7 @@ import math
 import pytest
 
 import xlmort
-from tests.tables.reading.test_as_published import U, refused, saved
+from tests.tables.reading.published import U, refused, saved
 from xlmort.cli import main
 from xlmort.excel import call
 from xlmort.sheets.pages.sources import rate_filters
